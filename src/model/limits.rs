@@ -1,0 +1,17 @@
+//! Sizes past which input is refused. docs/limits.md lists them for users.
+
+pub(crate) const NODES: usize = 5_000;
+/// Directed links; the simulator indexes them with 16 bits.
+pub(crate) const LINKS: usize = 65_000;
+pub(crate) const SLOTS: usize = 4_096;
+/// A class may be wider than any link, so that a sweep over slots can start below it.
+pub(crate) const WIDTH: usize = 1_000_000;
+pub(crate) const CLASSES: usize = 1_024;
+pub(crate) const ROUTES_PER_PAIR: usize = 100;
+/// Pairs × classes × routes of one scenario.
+pub(crate) const CHOICES: usize = 40_000_000;
+/// Links stored for all routes together.
+pub(crate) const ROUTE_LINKS: usize = 400_000_000;
+/// Loads, rates, shares, lengths and times are zero or lie within these, so that no product overflows.
+pub(crate) const LARGEST: f64 = 1e15;
+pub(crate) const SMALLEST: f64 = 1e-30;

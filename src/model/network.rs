@@ -1,0 +1,327 @@
+//! Nodes and directed links.
+
+use super::check::{counted, non_negative, whole};
+use super::control::Control;
+use super::error::{Error, Result, bail, unknown};
+use super::limits;
+use super::route::Route;
+use super::routing::{RouteOrder, RouteTable, Routing};
+use super::traffic::Traffic;
+use rustc_hash::FxHashMap;
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Node {
+    pub name: String,
+    /// The identifier in the source file, where it differs; it finds the node too.
+    pub id: Option<String>,
+    /// East and north, for drawing.
+    pub position: Option<[f64; 2]>,
+}
+
+impl Node {
+    pub fn named(name: impl ToString) -> Self {
+        Self { name: name.to_string(), ..Self::default() }
+    }
+}
+
+/// A directed link with a spectrum of its own.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Link {
+    /// The index of the node that it leaves.
+    pub from: usize,
+    /// The index of the node that it enters.
+    pub to: usize,
+    /// Its length, where known.
+    pub km: Option<f64>,
+    /// Whether it runs in the direction in which its edge was written.
+    pub(crate) forward: bool,
+}
+
+impl Link {
+    pub(crate) fn new(from: usize, to: usize, km: Option<f64>) -> Self {
+        Self { from, to, km, forward: true }
+    }
+
+    pub(crate) fn reversed(self) -> Self {
+        Self { from: self.to, to: self.from, km: self.km, forward: !self.forward }
+    }
+}
+
+/// What copies of a network with other slot counts have in common.
+#[derive(Debug)]
+pub(crate) struct Graph {
+    pub nodes: Vec<Node>,
+    pub links: Vec<Link>,
+    node_index: FxHashMap<String, usize>,
+    link_index: FxHashMap<(usize, usize), usize>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Slots {
+    Uniform(Option<usize>),
+    PerLink(Arc<[Option<usize>]>),
+}
+
+/// A topology with its slot counts and its routing rule.
+#[derive(Clone, Debug)]
+pub struct Network {
+    pub(crate) name: Arc<str>,
+    pub(crate) graph: Arc<Graph>,
+    pub(crate) slots: Slots,
+    pub(crate) routing: Routing,
+    pub(crate) demands: Option<Traffic>,
+    pub(crate) notes: Arc<[String]>,
+    all_routes: Arc<OnceLock<Arc<RouteTable>>>,
+}
+
+impl Network {
+    /// A network of edges `(from, to, km)`, each of which is two directed links.
+    pub fn from_edges<N: ToString>(edges: impl IntoIterator<Item = (N, N, Option<f64>)>) -> Result<Self> {
+        let edges: Vec<_> = edges.into_iter().map(|(a, b, km)| (a.to_string(), b.to_string(), km)).collect();
+        let names = node_order(edges.iter().flat_map(|(a, b, _)| [a.as_str(), b.as_str()]));
+        let index: FxHashMap<&str, usize> = names.iter().copied().zip(0..).collect();
+        let links = edges.iter().map(|(a, b, km)| Link::new(index[a.as_str()], index[b.as_str()], *km));
+        let links = links.flat_map(|link| [link, link.reversed()]).collect();
+        Self::assemble("network", names.iter().map(Node::named).collect(), links)
+    }
+
+    pub(crate) fn assemble(name: &str, nodes: Vec<Node>, links: Vec<Link>) -> Result<Self> {
+        if links.is_empty() {
+            bail!("a network needs at least one edge, such as [\"A\", \"B\"]");
+        }
+        whole("the number of nodes", nodes.len() as f64, 1, limits::NODES)?;
+        whole("the number of directed links", links.len() as f64, 1, limits::LINKS)?;
+        let mut node_index = FxHashMap::default();
+        for (i, node) in nodes.iter().enumerate() {
+            if node.name.trim().is_empty() {
+                bail!("node number {} has an empty name; give it one", i + 1);
+            }
+            if node_index.insert(node.name.clone(), i).is_some() {
+                bail!("two nodes are named \"{}\"; rename one", node.name);
+            }
+        }
+        for (i, node) in nodes.iter().enumerate() {
+            if let Some(id) = &node.id {
+                node_index.entry(id.clone()).or_insert(i);
+            }
+        }
+        let mut link_index = FxHashMap::default();
+        for (i, link) in links.iter().enumerate() {
+            let (from, to) = (&nodes[link.from].name, &nodes[link.to].name);
+            if link.from == link.to {
+                bail!("the edge {from} - {to} joins a node to itself; remove it");
+            }
+            if link_index.insert((link.from, link.to), i).is_some() {
+                bail!("the edge {from} - {to} is given twice; give it once, as an edge stands for both directions");
+            }
+            if let Some(km) = link.km {
+                non_negative("the length", km).map_err(|e| e.at(format!("edge {from} - {to}")))?;
+            }
+        }
+        Ok(Self {
+            name: name.into(),
+            graph: Arc::new(Graph { nodes, links, node_index, link_index }),
+            slots: Slots::Uniform(None),
+            routing: Routing::default(),
+            demands: None,
+            notes: Arc::default(),
+            all_routes: Arc::default(),
+        })
+    }
+
+    /// A copy with this many slots on every link.
+    pub fn slots(&self, slots: usize) -> Result<Self> {
+        Ok(Self { slots: Slots::Uniform(Some(Self::checked_slots(slots as f64)?)), ..self.clone() })
+    }
+
+    /// A copy with this many slots on the one directed link `from` → `to`.
+    pub fn link_slots(&self, from: &str, to: &str, slots: usize) -> Result<Self> {
+        let link = self.link_between(self.node(from)?, self.node(to)?)?;
+        let mut all: Vec<_> = (0..self.links().len()).map(|i| self.slots_of(i)).collect();
+        all[link] = Some(Self::checked_slots(slots as f64)?);
+        Ok(self.with_slots(all))
+    }
+
+    pub(crate) fn with_slots(&self, slots: Vec<Option<usize>>) -> Self {
+        let same = slots.iter().all(|count| *count == slots[0]);
+        let slots = if same { Slots::Uniform(slots[0]) } else { Slots::PerLink(slots.into()) };
+        Self { slots, ..self.clone() }
+    }
+
+    pub(crate) fn checked_slots(slots: f64) -> Result<usize> {
+        whole("the number of slots", slots, 1, limits::SLOTS)
+    }
+
+    /// A copy that keeps each edge only in the direction in which it was written.
+    pub fn one_way(&self) -> Result<Self> {
+        let kept: Vec<usize> = (0..self.links().len()).filter(|&i| self.links()[i].forward).collect();
+        let links = kept.iter().map(|&i| self.links()[i]).collect();
+        let name = format!("{}.one_way()", self.name.trim_end_matches(".one_way()"));
+        let pruned = Self::assemble(&name, self.graph.nodes.clone(), links)?;
+        let (demands, notes) = (self.demands.clone(), self.notes.clone());
+        let pruned = Self { routing: self.routing, demands, notes, ..pruned };
+        Ok(pruned.with_slots(kept.iter().map(|&i| self.slots_of(i)).collect()))
+    }
+
+    /// The `k` shortest routes of every ordered pair that has a path, best first.
+    pub fn shortest_routes(&self, k: usize, by: RouteOrder) -> Result<Vec<Route>> {
+        let table = self.routed(k, by)?.all_routes(&Control::default())?;
+        self.listed(&table, &Control::default())
+    }
+
+    /// A copy whose default routes are the `k` shortest of each pair.
+    pub(crate) fn routed(&self, k: usize, by: RouteOrder) -> Result<Self> {
+        let k = whole("k", k as f64, 1, limits::ROUTES_PER_PAIR)?;
+        if by == RouteOrder::Km {
+            self.require_lengths("routing by km")?;
+        }
+        Ok(self.with_routing(Routing { k, by, ..self.routing }))
+    }
+
+    pub(crate) fn with_routing(&self, routing: Routing) -> Self {
+        if routing == self.routing {
+            return self.clone();
+        }
+        Self { routing, all_routes: Arc::default(), ..self.clone() }
+    }
+
+    pub(crate) fn all_routes(&self, control: &Control) -> Result<Arc<RouteTable>> {
+        if let Some(table) = self.all_routes.get() {
+            return Ok(table.clone());
+        }
+        let table = Arc::new(RouteTable::shortest(self, &|_, _| true, control)?);
+        Ok(self.all_routes.get_or_init(|| table).clone())
+    }
+
+    /// The routes of a table as objects.
+    pub(crate) fn listed(&self, table: &RouteTable, control: &Control) -> Result<Vec<Route>> {
+        const MOST_LISTED_LINKS: usize = 20_000_000;
+        if table.paths.iter().map(|path| path.hops as usize).sum::<usize>() > MOST_LISTED_LINKS {
+            bail!(
+                "these routes have more than the limit of 20,000,000 links in all, too many to list; a scenario uses the shortest routes without listing them"
+            );
+        }
+        let route = |path: usize| {
+            control.check_sparsely(path)?;
+            let links = table.links_of(path);
+            let path = self.names_along(links).into_iter().map(str::to_owned);
+            Ok(Route { path: path.collect(), weight: None, km: self.km_of(links), origin: None })
+        };
+        (0..table.paths.len()).map(route).collect()
+    }
+
+    /// The node names, in the order of their indices.
+    pub fn nodes(&self) -> Vec<&str> {
+        self.graph.nodes.iter().map(|node| node.name.as_str()).collect()
+    }
+
+    /// The directed links.
+    pub fn links(&self) -> &[Link] {
+        &self.graph.links
+    }
+
+    /// The slot count of the link with this index, where one is set.
+    pub fn slots_of(&self, link: usize) -> Option<usize> {
+        match &self.slots {
+            Slots::Uniform(slots) => *slots,
+            Slots::PerLink(slots) => slots.get(link).copied().flatten(),
+        }
+    }
+
+    /// The demands in the file that this network was read from.
+    pub fn demands(&self) -> Option<&Traffic> {
+        self.demands.as_ref()
+    }
+
+    /// The rules that were applied when its file was read.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    pub(crate) fn node_count(&self) -> usize {
+        self.graph.nodes.len()
+    }
+
+    pub(crate) fn node_name(&self, node: usize) -> &str {
+        &self.graph.nodes[node].name
+    }
+
+    pub(crate) fn node(&self, name: &str) -> Result<usize> {
+        self.graph.node_index.get(name).copied().ok_or_else(|| unknown("node", name, &self.nodes()))
+    }
+
+    pub(crate) fn find_link(&self, from: usize, to: usize) -> Option<usize> {
+        self.graph.link_index.get(&(from, to)).copied()
+    }
+
+    pub(crate) fn link_between(&self, from: usize, to: usize) -> Result<usize> {
+        self.find_link(from, to).ok_or_else(|| {
+            let next = self.links().iter().filter(|link| link.from == from);
+            let next: Vec<_> = next.map(|link| self.node_name(link.to)).take(12).collect();
+            let next = if next.is_empty() { "no node".to_owned() } else { next.join(", ") };
+            let (from, to) = (self.node_name(from), self.node_name(to));
+            Error::invalid(format!("there is no link from {from} to {to}; {from} has links to {next}"))
+        })
+    }
+
+    pub(crate) fn link_name(&self, link: usize) -> String {
+        let Link { from, to, .. } = self.links()[link];
+        format!("{} → {}", self.node_name(from), self.node_name(to))
+    }
+
+    pub(crate) fn names_along(&self, links: &[u16]) -> Vec<&str> {
+        let source = self.links()[links[0] as usize].from;
+        let rest = links.iter().map(|&link| self.links()[link as usize].to);
+        std::iter::once(source).chain(rest).map(|node| self.node_name(node)).collect()
+    }
+
+    pub(crate) fn km_of(&self, links: &[u16]) -> Option<f64> {
+        links.iter().map(|&link| self.links()[link as usize].km).sum()
+    }
+
+    pub(crate) fn require_lengths(&self, purpose: &str) -> Result<()> {
+        match self.links().iter().position(|link| link.km.is_none()) {
+            Some(link) => bail!(
+                "{purpose} needs lengths, and that of link {} is unknown; give each edge its km",
+                self.link_name(link)
+            ),
+            None => Ok(()),
+        }
+    }
+
+    /// The slot counts in a few words.
+    pub(crate) fn slots_text(&self) -> Option<String> {
+        let known = || (0..self.links().len()).filter_map(|link| self.slots_of(link));
+        let (least, most) = (known().min()?, known().max()?);
+        Some(if least == most { least.to_string() } else { format!("{least} to {most}") })
+    }
+
+    /// The name and size, without the slots.
+    pub(crate) fn title(&self) -> String {
+        let (nodes, links) = (counted(self.node_count(), "node"), counted(self.links().len(), "link"));
+        format!("{} ({nodes}, {links})", self.name)
+    }
+}
+
+impl fmt::Display for Network {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.title())?;
+        if let Some(slots) = self.slots_text() {
+            write!(f, ", {slots} slots")?;
+        }
+        self.notes.iter().try_for_each(|note| write!(f, "\nnote: {note}"))
+    }
+}
+
+/// The distinct names: in numeric order if all are whole numbers, else as first mentioned.
+pub(crate) fn node_order<'a>(mentions: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
+    let mut seen = rustc_hash::FxHashSet::default();
+    let mut names: Vec<&str> = mentions.filter(|name| seen.insert(*name)).collect();
+    if names.iter().all(|name| name.parse::<i64>().is_ok()) {
+        names.sort_by_key(|name| name.parse::<i64>().ok());
+    }
+    names
+}

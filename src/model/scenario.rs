@@ -1,0 +1,245 @@
+//! Everything that decides a blocking probability.
+
+use super::check::{counted, non_negative, positive, spell, spell_rounded, whole};
+use super::class::{self, Class};
+use super::control::Control;
+use super::error::{Result, bail};
+use super::limits;
+use super::mode::Mode;
+use super::modulation::Modulation;
+use super::network::Network;
+use super::policy::Policy;
+use super::route::Route;
+use super::routing::RouteTable;
+use super::traffic::{RateFunction, Rates, Traffic, Weights};
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::Arc;
+
+pub(crate) const DEFAULT_SLOT_GHZ: f64 = 12.5;
+
+#[derive(Clone)]
+pub(crate) enum Offered {
+    Uniform,
+    Weights(Arc<Weights>),
+    Rates(Rates),
+}
+
+/// A network, its traffic and its allocation rule. Each method returns a changed copy.
+#[derive(Clone)]
+pub struct Scenario {
+    pub(crate) network: Network,
+    pub(crate) classes: Arc<[Class]>,
+    pub(crate) load: Option<f64>,
+    pub(crate) mode: Mode,
+    pub(crate) routes: Option<Arc<RouteTable>>,
+    pub(crate) offered: Offered,
+    pub(crate) guard: usize,
+    pub(crate) modulations: Arc<[Modulation]>,
+    pub(crate) slot_ghz: f64,
+    /// Sorted node indices; `None` is every node.
+    pub(crate) converters: Option<Arc<[usize]>>,
+    pub(crate) two_way: bool,
+    pub(crate) policy: Option<Arc<dyn Policy>>,
+}
+
+impl Scenario {
+    /// Equal traffic between all ordered pairs, on their shortest routes, in mode FF.
+    pub fn new(network: &Network, classes: &[Class]) -> Result<Self> {
+        Ok(Self {
+            network: network.clone(),
+            classes: checked_classes(classes)?,
+            load: None,
+            mode: Mode::default(),
+            routes: None,
+            offered: Offered::Uniform,
+            guard: 0,
+            modulations: Arc::default(),
+            slot_ghz: DEFAULT_SLOT_GHZ,
+            converters: None,
+            two_way: false,
+            policy: None,
+        })
+    }
+
+    /// The offered load of the whole network, Σ λ/μ in Erlang. It scales all rates together.
+    pub fn load(&self, erlang: f64) -> Result<Self> {
+        Ok(Self { load: Some(non_negative("the load", erlang)?), ..self.clone() })
+    }
+
+    /// The allocation mode: RF, FF, LF, BF or EF, with "-SC" for spectrum conversion.
+    pub fn mode(&self, name: &str) -> Result<Self> {
+        Ok(Self { mode: name.parse()?, ..self.clone() })
+    }
+
+    /// This many slots on every link.
+    pub fn slots(&self, slots: usize) -> Result<Self> {
+        Ok(Self { network: self.network.slots(slots)?, ..self.clone() })
+    }
+
+    /// Other classes.
+    pub fn classes(&self, classes: &[Class]) -> Result<Self> {
+        if matches!(self.offered, Offered::Rates(Rates { function: None, .. })) && classes.len() != self.classes.len() {
+            bail!(
+                "the stored rates are for {}, not {}; give as many classes, or new rates first",
+                counted(self.classes.len(), "class"),
+                classes.len()
+            );
+        }
+        Self { classes: checked_classes(classes)?, ..self.clone() }.with_fresh_rates()
+    }
+
+    /// Only these pairs have traffic. Several routes of one pair are tried in order.
+    pub fn routes(&self, routes: &[Route]) -> Result<Self> {
+        if routes.is_empty() {
+            bail!("the list of routes is empty; give at least one, such as route([0, 1])");
+        }
+        let table = RouteTable::given(&self.network, routes)?;
+        Self { routes: Some(Arc::new(table)), ..self.clone() }.with_fresh_rates()
+    }
+
+    /// Relative arrival rates of the pairs, in place of equal ones.
+    pub fn traffic(&self, traffic: &Traffic) -> Result<Self> {
+        Ok(Self { offered: Offered::Weights(Arc::new(traffic.resolve(&self.network)?)), ..self.clone() })
+    }
+
+    /// The arrival rate of each source, destination and class, in place of shares and weights.
+    pub fn rates(&self, rate: impl Fn(&str, &str, &Class) -> Result<f64> + Send + Sync + 'static) -> Result<Self> {
+        self.with_rates(Arc::new(rate))
+    }
+
+    fn with_fresh_rates(self) -> Result<Self> {
+        match &self.offered {
+            Offered::Rates(Rates { function: Some(function), .. }) => self.with_rates(function.clone()),
+            _ => Ok(self),
+        }
+    }
+
+    fn with_rates(&self, function: Arc<RateFunction>) -> Result<Self> {
+        let routes = match &self.routes {
+            Some(routes) => routes.clone(),
+            None => self.network.all_routes(&Control::default())?,
+        };
+        super::instance::check_size(routes.pairs.len(), self.classes.len())?;
+        let mut table = BTreeMap::new();
+        for pair in &routes.pairs {
+            let (from, to) = (pair.from as usize, pair.to as usize);
+            let (source, destination) = (self.network.node_name(from), self.network.node_name(to));
+            let rate = |class: &Class| {
+                let rate = function(source, destination, class).and_then(|rate| non_negative("a rate", rate));
+                rate.map_err(|e| e.at(format!("the rate from {source} to {destination} of class {}", class.name())))
+            };
+            let rates = self.classes.iter().map(rate).collect::<Result<Vec<_>>>()?;
+            if rates.iter().any(|&rate| rate > 0.0) {
+                table.insert((from, to), rates);
+            }
+        }
+        Ok(Self { offered: Offered::Rates(Rates { table: Arc::new(table), function: Some(function) }), ..self.clone() })
+    }
+
+    /// Slots added to the width of every connection.
+    pub fn guard(&self, slots: usize) -> Result<Self> {
+        Ok(Self { guard: whole("the guard band", slots as f64, 0, limits::SLOTS)?, ..self.clone() })
+    }
+
+    /// The formats that give bit-rate classes their widths.
+    pub fn modulations(&self, modulations: &[Modulation]) -> Result<Self> {
+        whole("the number of modulations", modulations.len() as f64, 1, 256)?;
+        Ok(Self { modulations: modulations.into(), ..self.clone() })
+    }
+
+    /// The width of a slot in GHz (default 12.5).
+    pub fn slot_width(&self, ghz: f64) -> Result<Self> {
+        Ok(Self { slot_ghz: positive("the slot width", ghz)?, ..self.clone() })
+    }
+
+    /// The only nodes that convert in the -SC modes.
+    pub fn converters(&self, nodes: impl IntoIterator<Item = impl ToString>) -> Result<Self> {
+        let nodes = nodes.into_iter().map(|node| self.network.node(&node.to_string()));
+        let mut nodes = nodes.collect::<Result<Vec<_>>>()?;
+        nodes.sort_unstable();
+        nodes.dedup();
+        Ok(Self { converters: Some(nodes.into()), ..self.clone() })
+    }
+
+    /// Each connection takes the same slots in both directions of its route.
+    pub fn two_way(&self) -> Result<Self> {
+        let links = self.network.links();
+        if let Some(link) = links.iter().position(|link| self.network.find_link(link.to, link.from).is_none()) {
+            bail!(
+                "two-way connections need both directions of every edge, and link {} has no reverse",
+                self.network.link_name(link)
+            );
+        }
+        Ok(Self { two_way: true, ..self.clone() })
+    }
+
+    /// A rule of your own that chooses the route and the start.
+    #[must_use]
+    pub fn policy(&self, policy: impl Policy + 'static) -> Self {
+        Self { policy: Some(Arc::new(policy)), ..self.clone() }
+    }
+
+    /// The network of this scenario.
+    pub fn network(&self) -> &Network {
+        &self.network
+    }
+
+    /// Names and values of the settings, for people to read.
+    pub(crate) fn settings(&self) -> Vec<(&'static str, String)> {
+        let names = |nodes: &[usize]| {
+            let names: Vec<_> = nodes.iter().map(|&node| self.network.node_name(node)).collect();
+            if names.is_empty() { "none".to_owned() } else { names.join(", ") }
+        };
+        let routes = |table: &RouteTable| format!("{} for {}", table.paths.len(), counted(table.pairs.len(), "pair"));
+        let traffic = match &self.offered {
+            Offered::Uniform => None,
+            Offered::Weights(weights) => Some(format!("weights for {}", counted(weights.len(), "pair"))),
+            Offered::Rates(rates) => Some(format!("rates for {}", counted(rates.table.len(), "pair"))),
+        };
+        let modulations: Vec<_> = self.modulations.iter().map(|format| format.name.as_str()).collect();
+        let all = [
+            ("network", Some(self.network.title())),
+            ("slots", self.network.slots_text()),
+            ("classes", Some(class::describe(&self.classes))),
+            ("mode", Some(self.mode.to_string())),
+            ("load", self.load.map(|load| format!("{} Erlang", spell_rounded(load)))),
+            ("routes", self.routes.as_deref().map(routes)),
+            ("traffic", traffic),
+            ("guard", (self.guard > 0).then(|| counted(self.guard, "slot"))),
+            ("modulations", (!modulations.is_empty()).then(|| modulations.join(", "))),
+            ("slot width", (self.slot_ghz != DEFAULT_SLOT_GHZ).then(|| format!("{} GHz", spell(self.slot_ghz)))),
+            ("converters", self.converters.as_deref().map(names)),
+            ("connections", self.two_way.then(|| "two-way".to_owned())),
+            ("policy", self.policy.as_ref().map(|_| "custom".to_owned())),
+        ];
+        all.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
+    }
+}
+
+fn checked_classes(classes: &[Class]) -> Result<Arc<[Class]>> {
+    if classes.is_empty() {
+        bail!("the list of classes is empty; give at least one, such as classes([3, 4, 6])");
+    }
+    whole("the number of classes", classes.len() as f64, 1, limits::CLASSES)?;
+    if classes.iter().all(|class| class.share == 0.0) {
+        bail!("every class has share 0; give at least one a share above 0");
+    }
+    if classes.iter().any(|class| class.gbps().is_some() != classes[0].gbps().is_some()) {
+        bail!("the classes mix widths and bit rates, which bandwidth blocking cannot weigh together; use one kind");
+    }
+    Ok(classes.into())
+}
+
+impl fmt::Display for Scenario {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let lines: Vec<_> = self.settings().iter().map(|(name, value)| format!("{name}: {value}")).collect();
+        f.write_str(&lines.join("\n"))
+    }
+}
+
+impl fmt::Debug for Scenario {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self.settings()).finish()
+    }
+}
