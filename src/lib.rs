@@ -2,6 +2,7 @@
 #![allow(dead_code)]
 
 mod model;
+mod solve;
 
 pub use model::class::Class;
 pub use model::control::Control;
@@ -14,3 +15,6 @@ pub use model::route::Route;
 pub use model::routing::RouteOrder;
 pub use model::scenario::Scenario;
 pub use model::traffic::Traffic;
+pub use solve::options::Setting;
+pub use solve::outcome::{ClassOutcome, LinkOutcome, Outcome, PairOutcome, Summary};
+pub use solve::solver::Solver;

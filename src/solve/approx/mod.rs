@@ -1,0 +1,56 @@
+//! Approximations that solve each link alone and combine the links along a route.
+
+mod baselines;
+pub(crate) mod counts;
+mod fixed_point;
+mod gap;
+mod layout;
+mod link_chain;
+mod product_form;
+mod uniform;
+pub(crate) mod wide;
+
+use super::options::Options;
+use super::solution::Solution;
+use super::solver::Method;
+use crate::model::control::Control;
+use crate::model::error::{Error, Result};
+use crate::model::instance::Instance;
+use crate::model::mode::Fit;
+use layout::Layout;
+
+pub(super) fn solve(instance: &Instance, method: Method, options: &Options, control: &Control) -> Result<Solution> {
+    check_scope(instance, method)?;
+    let layout = Layout::new(instance, control)?;
+    let mut solution = match method {
+        Method::Kaufman | Method::Binomial => baselines::solve(&layout, method, control),
+        Method::Gap => gap::solve(&layout, options, control),
+        Method::Uniform if !instance.scenario.mode.conversion => uniform::solve(&layout, options, control),
+        _ => product_form::solve(&layout, method, options, control),
+    }?;
+    solution.summary.method = method.name().into();
+    if !instance.is_markov() {
+        solution.summary.notes.push("the law of the holding times is not modelled, only their mean".into());
+    }
+    Ok(solution)
+}
+
+fn check_scope(instance: &Instance, method: Method) -> Result<()> {
+    let scenario = instance.scenario;
+    let nodes = scenario.network.node_count();
+    let knows_fit = matches!(method, Method::Ees | Method::Soc | Method::Gap);
+    let unmodelled = if scenario.policy.is_some() {
+        "a custom policy"
+    } else if instance.flows.iter().any(|flow| flow.choices.len() > 1) {
+        "alternate routes"
+    } else if knows_fit && matches!(scenario.mode.fit, Fit::Best | Fit::Exact) {
+        "best fit or exact fit"
+    } else if scenario.mode.conversion
+        && scenario.converters.as_ref().is_some_and(|converters| converters.len() < nodes)
+    {
+        "converters at some nodes only"
+    } else {
+        return Ok(());
+    };
+    Err(Error::declined(format!("{}() does not model {unmodelled}; use simulate() or exact()", method.name())))
+}

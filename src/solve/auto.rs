@@ -1,0 +1,41 @@
+//! Chooses the method that reaches the precision soonest.
+
+use super::options::Options;
+use super::solution::Solution;
+use super::{exact, simulate};
+use crate::model::control::Control;
+use crate::model::error::{ErrorKind, Result};
+use crate::model::instance::Instance;
+
+/// A chain of this size is solved in well under a second.
+const QUICK_STATES: u64 = 300_000;
+/// Past this many plain requests, splitting is the quicker way.
+const PLAIN_REQUESTS: u64 = 100_000_000;
+const PILOT_REQUESTS: u64 = 10_000_000;
+
+pub(super) fn solve(
+    instance: &Instance,
+    options: &Options,
+    chains: &exact::Cache,
+    control: &Control,
+) -> Result<Solution> {
+    let small = Options { max_states: options.max_states.or(Some(QUICK_STATES)), ..Options::default() };
+    match exact::solve(instance, &small, chains, control) {
+        Ok(solution) if solution.summary.converged => return Ok(solution),
+        Err(error) if error.kind() != ErrorKind::Declined => return Err(error),
+        _ => {}
+    }
+    if simulate::rare_applies(instance).is_err() {
+        return simulate::solve(instance, options, control);
+    }
+    let pilot_cap = options.max_requests.map_or(PILOT_REQUESTS, |cap| cap.min(PILOT_REQUESTS));
+    let pilot = simulate::solve(instance, &Options { max_requests: Some(pilot_cap), ..options.clone() }, control)?;
+    if pilot.summary.converged {
+        return Ok(pilot);
+    }
+    let (bp, half_width) = pilot.groups.as_ref().map_or((0.0, 1.0), |groups| groups.all);
+    let shortfall = half_width / (bp * options.precision.unwrap_or(simulate::DEFAULT_PRECISION));
+    // Splitting gains nothing on common events, however fine the precision.
+    let rare = bp < 1e-4 && pilot_cap as f64 * shortfall * shortfall > PLAIN_REQUESTS as f64;
+    simulate::solve(instance, &Options { rare: Some(rare), ..options.clone() }, control)
+}

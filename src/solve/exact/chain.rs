@@ -1,0 +1,60 @@
+//! The states and transitions of a scenario, without its rates.
+
+use crate::model::instance::Instance;
+use sprs::CsMatI;
+
+/// What a transition's rate is made of.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Event {
+    Departure {
+        class: u32,
+    },
+    /// One of `ways` equally likely places for a request.
+    Arrival {
+        flow: u32,
+        ways: u32,
+    },
+}
+
+pub(super) struct Chain {
+    /// Before mirror images were lumped.
+    pub states: u64,
+    /// Row i lists the states that lead to state i. An entry is twice the index of its event,
+    /// plus 1 where two such events lead to the same lumped state.
+    pub incoming: CsMatI<u16, u32>,
+    pub events: Vec<Event>,
+    /// The distinct lists, by flow, of the cause of blocking, or of `CAUSES` plus the rank of the
+    /// route that a request takes.
+    pub verdicts: Vec<Box<[u8]>>,
+    pub verdicts_of_state: Vec<u32>,
+    /// The choice and start of the connections of each state, where asked for.
+    pub listed: Vec<Vec<(u32, u16)>>,
+}
+
+impl Chain {
+    pub fn bytes(&self) -> usize {
+        6 * self.incoming.nnz() + 8 * self.incoming.rows() + self.verdicts.iter().map(|list| list.len()).sum::<usize>()
+    }
+
+    /// The rate of each entry of `incoming`, in units of the fastest departure.
+    pub fn rates(&self, instance: &Instance) -> Rates {
+        let holdings: Vec<_> =
+            instance.active_classes().into_iter().map(|class| instance.mean_holding(class)).collect();
+        let shortest = holdings.iter().copied().fold(f64::INFINITY, f64::min);
+        let longest = holdings.iter().copied().fold(0.0, f64::max);
+        let rate = |event: &Event| match *event {
+            Event::Departure { class } => shortest / instance.mean_holding(class as usize),
+            Event::Arrival { flow, ways } => {
+                shortest * instance.rate * instance.flows[flow as usize].share / f64::from(ways)
+            }
+        };
+        let by_entry = self.events.iter().map(rate).flat_map(|rate| [rate, 2.0 * rate]).collect();
+        Rates { by_entry, stiffness: longest * instance.rate.max(1.0 / shortest) }
+    }
+}
+
+pub(super) struct Rates {
+    pub by_entry: Vec<f64>,
+    /// The fastest rate over the slowest departure.
+    pub stiffness: f64,
+}

@@ -1,0 +1,270 @@
+//! Finds the reachable states breadth first, following every window that the allocation rule offers.
+
+use super::bound;
+use super::budget::{Budget, too_large};
+use super::chain::{Chain, Event};
+use super::index::StateIndex;
+use super::packing::{Key, MOST_WORDS, Packing, toggled};
+use crate::model::allocation::{Admission, CAUSES, admit};
+use crate::model::control::Control;
+use crate::model::error::{Error, Result};
+use crate::model::instance::Instance;
+use crate::model::mode::Fit;
+use crate::model::spectrum::{SlotSet, Words};
+use rustc_hash::FxHashMap;
+use sprs::CsMatI;
+
+/// States whose successors are fetched from memory together.
+const BATCH: usize = 8;
+/// The close bound costs about as much as finding this many states.
+const CLOSE_BOUND_AFTER: usize = 1 << 18;
+/// The vectors of the iteration.
+const SOLVE_BYTES_PER_STATE: usize = 80;
+
+/// Builds the chain. With `list`, it keeps every state, unlumped.
+pub(super) fn chain(instance: &Instance, budget: &Budget, list: bool, control: &Control) -> Result<Chain> {
+    let scenario = instance.scenario;
+    let symmetric = scenario.mode.fit == Fit::Random && scenario.policy.is_none() && instance.equal_slots().is_some();
+    let mirrored = symmetric && !list;
+    let expected = bound::quick(instance);
+    budget.check_states(expected, expected / if mirrored { 2.0 } else { 1.0 })?;
+    let packing = Packing::new(instance, mirrored)?;
+    macro_rules! explore {
+        ($($words:pat => $key_words:expr),*) => {
+            match (instance.most_slots() <= 128, packing.words) {$(
+                (true, $words) => Search::<Words<2>, { $key_words }>::new(instance, packing, mirrored).run(budget, expected, list, control),
+                (false, $words) => Search::<Words<64>, { $key_words }>::new(instance, packing, mirrored).run(budget, expected, list, control),
+            )*}
+        };
+    }
+    explore!(0..=1 => 1, 2 => 2, 3..=4 => 4, _ => MOST_WORDS)
+}
+
+struct Search<'a, S, const W: usize> {
+    instance: &'a Instance<'a>,
+    packing: Packing,
+    mirrored: bool,
+    events: Vec<Event>,
+    arrival_entries: FxHashMap<(u32, u32), u16>,
+    verdicts: FxHashMap<Box<[u8]>, u32>,
+    verdicts_of_state: Vec<u32>,
+    states: u64,
+    /// The successors of the batch, with their matrix entries.
+    successors: Vec<(Key<W>, u16)>,
+    empty: Vec<S>,
+    free: Vec<S>,
+    windows: Vec<S>,
+    present: Vec<u32>,
+    verdict: Vec<u8>,
+}
+
+impl<'a, S: SlotSet, const W: usize> Search<'a, S, W> {
+    fn new(instance: &'a Instance<'a>, packing: Packing, mirrored: bool) -> Self {
+        let empty: Vec<_> = instance.slots.iter().map(|&slots| S::below(slots)).collect();
+        Self {
+            instance,
+            packing,
+            mirrored,
+            events: (0..instance.scenario.classes.len() as u32).map(|class| Event::Departure { class }).collect(),
+            arrival_entries: FxHashMap::default(),
+            verdicts: FxHashMap::default(),
+            verdicts_of_state: Vec::new(),
+            states: 0,
+            successors: Vec::new(),
+            free: empty.clone(),
+            empty,
+            windows: Vec::new(),
+            present: Vec::new(),
+            verdict: vec![0; instance.flows.len()],
+        }
+    }
+
+    fn run(mut self, budget: &Budget, mut expected: f64, list: bool, control: &Control) -> Result<Chain> {
+        let mut index = StateIndex::<W>::new();
+        index.reserve(1, control)?;
+        index.number(&[0; W]);
+        let (mut row_starts, mut targets, mut entries) = (vec![0_u32], Vec::<u32>::new(), Vec::<u16>::new());
+        let (mut ends, mut row, mut listed) = (Vec::new(), Vec::<u64>::new(), Vec::new());
+        let (lumping, mut bounded) = (if self.mirrored { 2.0 } else { 1.0 }, false);
+        let mut next = 0;
+        while next < index.keys.len() {
+            control.check()?;
+            let batch = next..(next + BATCH).min(index.keys.len());
+            if next / 0x4000 != batch.end / 0x4000 {
+                control.report("building states", self.states as f64 / expected.max(lumping * index.keys.len() as f64));
+            }
+            next = batch.end;
+            self.successors.clear();
+            ends.clear();
+            for state in batch {
+                self.expand(&index.keys[state])?;
+                ends.push(self.successors.len());
+                if list {
+                    let placements = self.present.iter().map(|&id| &self.packing.placements[id as usize]);
+                    listed.push(placements.map(|placement| (placement.choice, placement.starts[0])).collect());
+                }
+            }
+            if !bounded && index.keys.len() > CLOSE_BOUND_AFTER {
+                (expected, bounded) = (expected.max(bound::close(self.instance)), true);
+                budget.check_states(expected, expected / lumping)?;
+            }
+            self.check_size(budget, &index, targets.len())?;
+            index.reserve(self.successors.len(), control)?;
+            self.successors.iter().for_each(|(key, _)| index.prefetch(key));
+            let mut first = 0;
+            for &end in &ends {
+                row.clear();
+                row.extend(
+                    self.successors[first..end]
+                        .iter()
+                        .map(|(key, entry)| u64::from(index.number(key)) << 16 | u64::from(*entry)),
+                );
+                row.sort_unstable();
+                for same in row.chunk_by(|a, b| a == b) {
+                    targets.push((same[0] >> 16) as u32);
+                    entries.push(same[0] as u16 + same.len() as u16 - 1);
+                }
+                row_starts.push(targets.len() as u32);
+                first = end;
+            }
+        }
+        budget.check_states(self.states as f64, 0.0)?;
+        drop(index);
+        let incoming = transposed(&row_starts, &targets, &entries, control)?;
+        let mut verdicts: Vec<_> = self.verdicts.into_iter().collect();
+        verdicts.sort_unstable_by_key(|(_, id)| *id);
+        let verdicts = verdicts.into_iter().map(|(verdict, _)| verdict).collect();
+        Ok(Chain {
+            states: self.states,
+            incoming,
+            events: self.events,
+            verdicts,
+            verdicts_of_state: self.verdicts_of_state,
+            listed,
+        })
+    }
+
+    fn check_size(&self, budget: &Budget, index: &StateIndex<W>, transitions: usize) -> Result<()> {
+        let (found, transitions) = (index.keys.len(), transitions + self.successors.len());
+        budget.check_states((self.states as usize + found - self.verdicts_of_state.len()) as f64, 0.0)?;
+        // States that wait in the queue will have as many transitions as the others.
+        let foreseen = transitions as f64 * (found as f64 / self.verdicts_of_state.len() as f64).min(4.0);
+        let matrix =
+            if foreseen < f64::from(u32::MAX / 2) { 6 * foreseen as usize + 12 * found } else { usize::MAX / 4 };
+        let beside = index.bytes_with(self.successors.len()).max(matrix).max(SOLVE_BYTES_PER_STATE * found);
+        budget.check_bytes(matrix + beside + self.verdicts.len() * (self.verdict.len() + 64))
+    }
+
+    /// Adds the successors of a state to the batch, and records what becomes of each flow in it.
+    #[inline(always)]
+    fn expand(&mut self, key: &Key<W>) -> Result<()> {
+        let instance = self.instance;
+        self.packing.unpack(key, &mut self.present);
+        self.free.copy_from_slice(&self.empty);
+        let mut image = [0; W];
+        for &id in &self.present {
+            let placement = &self.packing.placements[id as usize];
+            let (choice, width) = (placement.choice as usize, instance.choices[placement.choice as usize].width);
+            image = toggled(image, placement.mirror);
+            let mut take = |fibres: &[u16], start: u16| {
+                let window = S::window(start.into(), width);
+                fibres.iter().for_each(|&fibre| self.free[fibre as usize].remove(&window));
+            };
+            match *placement.starts {
+                [start] => take(instance.fibres(choice), start),
+                _ => {
+                    instance.segments(choice).zip(&placement.starts).for_each(|(segment, &start)| take(segment, start))
+                }
+            }
+        }
+        self.states += 1 + u64::from(image != *key);
+        for i in 0..self.present.len() {
+            let class = instance.class_of(self.packing.placements[self.present[i] as usize].choice as usize);
+            self.follow(key, &image, self.present[i], 2 * class as u16);
+        }
+        for flow in 0..instance.flows.len() {
+            let choice = match admit(instance, &self.free, flow, &mut self.windows)? {
+                Admission::Blocked(cause) => {
+                    self.verdict[flow] = cause as u8;
+                    continue;
+                }
+                Admission::Aligned(choice) => {
+                    let starts = self.windows[0];
+                    let entry = self.arrival_entry(flow, starts.count())?;
+                    for start in starts.members() {
+                        self.follow(key, &image, self.packing.aligned[choice] + start, entry);
+                    }
+                    choice
+                }
+                Admission::Converted(choice) => self.follow_converted(key, &image, flow, choice).map(|()| choice)?,
+            };
+            self.verdict[flow] = (CAUSES + choice - instance.flows[flow].choices().start) as u8;
+        }
+        let known = self.verdicts.get(self.verdict.as_slice()).copied();
+        self.verdicts_of_state.push(known.unwrap_or(self.verdicts.len() as u32));
+        if known.is_none() {
+            self.verdicts.insert(self.verdict.as_slice().into(), self.verdicts.len() as u32);
+        }
+        Ok(())
+    }
+
+    /// Adds or removes one connection. Of a state and its mirror image, the lesser stands for both.
+    #[inline(always)]
+    fn follow(&mut self, key: &Key<W>, image: &Key<W>, placement: u32, entry: u16) {
+        let placement = &self.packing.placements[placement as usize];
+        self.successors.push((toggled(*key, placement.part).min(toggled(*image, placement.mirror)), entry));
+    }
+
+    fn follow_converted(&mut self, key: &Key<W>, image: &Key<W>, flow: usize, choice: usize) -> Result<()> {
+        const MOST_WAYS: f64 = 1e6;
+        let options: Vec<Vec<u16>> =
+            self.windows.iter().map(|starts| starts.members().map(|start| start as u16).collect()).collect();
+        let ways: f64 = options.iter().map(|starts| starts.len() as f64).product();
+        if ways > MOST_WAYS {
+            return Err(too_large("too many kinds of connection"));
+        }
+        let (entry, mut starts) = (self.arrival_entry(flow, ways as u32)?, vec![0; options.len()]);
+        for mut way in 0..ways as usize {
+            for (start, options) in starts.iter_mut().zip(&options) {
+                (*start, way) = (options[way % options.len()], way / options.len());
+            }
+            let placement = self.packing.converted(self.instance, choice, &starts)?;
+            self.follow(key, image, placement, entry);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn arrival_entry(&mut self, flow: usize, ways: u32) -> Result<u16> {
+        if let Some(&entry) = self.arrival_entries.get(&(flow as u32, ways)) {
+            return Ok(entry);
+        }
+        let entry = u16::try_from(2 * self.events.len()).map_err(|_| too_large("too many different rates"))?;
+        self.events.push(Event::Arrival { flow: flow as u32, ways });
+        self.arrival_entries.insert((flow as u32, ways), entry);
+        Ok(entry)
+    }
+}
+
+/// A counting sort of its own, as that of `sprs` cannot be interrupted and takes seconds.
+fn transposed(row_starts: &[u32], targets: &[u32], entries: &[u16], control: &Control) -> Result<CsMatI<u16, u32>> {
+    let states = row_starts.len() - 1;
+    let mut ends = vec![0_u32; states + 2];
+    for targets in targets.chunks(1 << 20) {
+        control.check()?;
+        targets.iter().for_each(|&target| ends[target as usize + 2] += 1);
+    }
+    (2..ends.len()).for_each(|i| ends[i] += ends[i - 1]);
+    let (mut sources, mut moved) = (vec![0; targets.len()], vec![0; targets.len()]);
+    for (source, span) in row_starts.windows(2).enumerate() {
+        control.check_sparsely(source)?;
+        for at in span[0] as usize..span[1] as usize {
+            let place = &mut ends[targets[at] as usize + 1];
+            (sources[*place as usize], moved[*place as usize]) = (source as u32, entries[at]);
+            *place += 1;
+        }
+    }
+    ends.pop();
+    CsMatI::try_new((states, states), ends, sources, moved)
+        .map_err(|fault| Error::declined(format!("the generator is malformed: {}", fault.3)))
+}

@@ -1,0 +1,166 @@
+//! The Markov chain of the whole network. A state is the set of connections, each with its flow,
+//! route and slots.
+
+mod bound;
+mod budget;
+mod chain;
+mod explore;
+mod generator;
+mod index;
+mod multilevel;
+mod packing;
+mod stationary;
+
+use super::options::Options;
+use super::solution::Solution;
+use crate::model::allocation::CAUSES;
+use crate::model::control::Control;
+use crate::model::error::{Error, Result, bail};
+use crate::model::instance::Instance;
+use budget::Budget;
+use chain::Chain;
+use sha2::{Digest, Sha256};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
+
+const DEFAULT_TOLERANCE: f64 = 1e-9;
+const DEFAULT_ITERATIONS: u64 = 2_000;
+/// Chains with more transitions are solved one at a time, as each may use all of the budget.
+const LARGE_TRANSITIONS: usize = 5_000_000;
+
+/// The chains that a solver has built, and the refusals that it has found. Rates play no part in
+/// either, so a load sweep does the work once.
+#[derive(Default)]
+pub(crate) struct Cache(Mutex<Vec<([u8; 32], Result<Arc<Chain>>)>>);
+
+/// Held while a chain is built, and while a large one is solved.
+static MEMORY: Mutex<()> = Mutex::new(());
+
+fn take_turn(control: &Control) -> Result<MutexGuard<'static, ()>> {
+    loop {
+        control.check()?;
+        match MEMORY.try_lock() {
+            Ok(turn) => return Ok(turn),
+            Err(TryLockError::Poisoned(turn)) => return Ok(turn.into_inner()),
+            Err(TryLockError::WouldBlock) => std::thread::sleep(std::time::Duration::from_micros(500)),
+        }
+    }
+}
+
+impl Cache {
+    fn chain(&self, instance: &Instance, budget: &Budget, control: &Control) -> Result<Arc<Chain>> {
+        const MOST_KEPT: usize = 64;
+        let key = structure_hash(instance, budget);
+        let kept = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let find = || kept().iter().find(|entry| entry.0 == key).map(|entry| entry.1.clone());
+        if let Some(found) = find() {
+            return found;
+        }
+        let _turn = take_turn(control)?;
+        if let Some(found) = find() {
+            return found;
+        }
+        let mut entries = kept();
+        let bytes = |entry: &(_, Result<Arc<Chain>>)| entry.1.as_ref().map_or(0, |chain| chain.bytes());
+        while entries.len() >= MOST_KEPT || entries.iter().map(bytes).sum::<usize>() > budget.bytes / 8 {
+            drop(entries.remove(0));
+        }
+        drop(entries);
+        let built = explore::chain(instance, budget, false, control).map(Arc::new);
+        // Nothing tells two custom policies apart.
+        if !control.is_cancelled() && instance.scenario.policy.is_none() {
+            kept().push((key, built.clone()));
+        }
+        built
+    }
+}
+
+fn structure_hash(instance: &Instance, budget: &Budget) -> [u8; 32] {
+    let scenario = instance.scenario;
+    let mut hash: Sha256 = instance.layout_hash();
+    hash.update(format!("{} {} {:?}", scenario.mode, scenario.policy.is_some(), budget.asked_states));
+    // A model with more routes than this is refused in any case.
+    for choice in 0..instance.choices.len().min(100_000) {
+        for segment in instance.segments(choice) {
+            hash.update(segment.iter().chain(&[u16::MAX]).flat_map(|fibre| fibre.to_le_bytes()).collect::<Vec<_>>());
+        }
+    }
+    hash.finalize().into()
+}
+
+fn require_markov(instance: &Instance) -> Result<()> {
+    match instance.is_markov() {
+        true => Ok(()),
+        false => Err(Error::declined("exact() needs exponential holding times; use simulate()")),
+    }
+}
+
+pub(super) fn solve(instance: &Instance, options: &Options, cache: &Cache, control: &Control) -> Result<Solution> {
+    require_markov(instance)?;
+    if instance.rate == 0.0 && instance.scenario.policy.is_none() {
+        let mut solution = Solution::of_idle_network(instance, "exact");
+        solution.summary.states = 1;
+        return Ok(solution);
+    }
+    let budget = Budget::new(options.max_states);
+    let chain = cache.chain(instance, &budget, control)?;
+    let _turn = (chain.incoming.nnz() > LARGE_TRANSITIONS).then(|| take_turn(control)).transpose()?;
+    let (tolerance, most) =
+        (options.tolerance.unwrap_or(DEFAULT_TOLERANCE), options.max_iterations.unwrap_or(DEFAULT_ITERATIONS));
+    let steady = stationary::solve(&chain, &chain.rates(instance), tolerance, most, &budget, control)?;
+
+    let mut by_verdicts = vec![0.0; chain.verdicts.len()];
+    chain.verdicts_of_state.iter().zip(&steady.probabilities).for_each(|(&id, p)| by_verdicts[id as usize] += p);
+    let mut solution = Solution::new("exact", vec![0.0; instance.flows.len()], [0.0; CAUSES]);
+    solution.rerouted = vec![0.0; instance.choices.len()];
+    for (verdicts, probability) in chain.verdicts.iter().zip(by_verdicts) {
+        for (index, (flow, &verdict)) in instance.flows.iter().zip(verdicts).enumerate() {
+            match usize::from(verdict).checked_sub(CAUSES) {
+                Some(rank) => solution.rerouted[flow.choices().start + rank] += probability,
+                None => {
+                    solution.blocked[index] += if flow.choices.is_empty() { 0.0 } else { probability };
+                    solution.causes[usize::from(verdict)] += flow.share * probability;
+                }
+            }
+        }
+    }
+    let stranded = solution.blocked.iter_mut().zip(&instance.flows).filter(|(_, flow)| flow.choices.is_empty());
+    stranded.for_each(|(blocked, _)| *blocked = 1.0);
+    let summary = &mut solution.summary;
+    (summary.states, summary.iterations, summary.residual) = (chain.states, steady.iterations, steady.residual);
+    if !steady.converged {
+        let (count, residual) = (steady.iterations, steady.residual);
+        solution.warn_unconverged(format!(
+            "did not converge in {count} iterations (residual {residual:.1e}); raise max_iterations or tolerance"
+        ));
+    }
+    Ok(solution)
+}
+
+/// One state of a single link.
+pub(crate) struct LinkState {
+    /// The class, first slot and width of each connection, from the lowest slot.
+    pub connections: Vec<(usize, usize, usize)>,
+    pub probability: f64,
+}
+
+/// Every reachable state of a network of one link, with its probability.
+pub(crate) fn link_states(instance: &Instance, control: &Control) -> Result<Vec<LinkState>> {
+    const MOST_LISTED: u64 = 2_000_000;
+    require_markov(instance)?;
+    if instance.slots.len() != 1 {
+        bail!("link states are listed for single_link() only, and this network has {} links", instance.slots.len());
+    }
+    let budget = Budget::new(Some(MOST_LISTED));
+    let chain = explore::chain(instance, &budget, true, control)?;
+    let steady = stationary::solve(&chain, &chain.rates(instance), 1e-12, DEFAULT_ITERATIONS, &budget, control)?;
+    if !steady.converged {
+        return Err(Error::declined("the state probabilities did not converge; bring the rates closer together"));
+    }
+    let connection = |&(choice, start): &(u32, u16)| {
+        (instance.class_of(choice as usize), usize::from(start), instance.choices[choice as usize].width as usize)
+    };
+    let states = chain.listed.iter().zip(steady.probabilities);
+    Ok(states
+        .map(|(state, probability)| LinkState { connections: state.iter().map(connection).collect(), probability })
+        .collect())
+}

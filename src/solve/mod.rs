@@ -1,0 +1,11 @@
+//! The solvers. They see plain data, and know nothing of scripts, terminals or files.
+
+pub(crate) mod anderson;
+pub(crate) mod approx;
+mod auto;
+pub(crate) mod exact;
+pub(crate) mod options;
+pub(crate) mod outcome;
+pub(crate) mod simulate;
+mod solution;
+pub(crate) mod solver;
