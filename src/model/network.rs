@@ -56,6 +56,8 @@ pub(crate) struct Graph {
     pub nodes: Vec<Node>,
     pub links: Vec<Link>,
     node_index: FxHashMap<String, usize>,
+    /// By lower-case name; `None` where two nodes share one.
+    folded_index: FxHashMap<String, Option<usize>>,
     link_index: FxHashMap<(usize, usize), usize>,
 }
 
@@ -103,7 +105,9 @@ impl Network {
                 bail!("two nodes are named \"{}\"; rename one", node.name);
             }
         }
+        let mut folded_index = FxHashMap::default();
         for (i, node) in nodes.iter().enumerate() {
+            folded_index.entry(node.name.to_lowercase()).and_modify(|shared| *shared = None).or_insert(Some(i));
             if let Some(id) = &node.id {
                 node_index.entry(id.clone()).or_insert(i);
             }
@@ -123,7 +127,7 @@ impl Network {
         }
         Ok(Self {
             name: name.into(),
-            graph: Arc::new(Graph { nodes, links, node_index, link_index }),
+            graph: Arc::new(Graph { nodes, links, node_index, folded_index, link_index }),
             slots: Slots::Uniform(None),
             routing: Routing::default(),
             demands: None,
@@ -250,7 +254,13 @@ impl Network {
     }
 
     pub(crate) fn node(&self, name: &str) -> Result<usize> {
-        self.graph.node_index.get(name).copied().ok_or_else(|| unknown("node", name, &self.nodes()))
+        let in_any_case = || self.graph.folded_index.get(&name.to_lowercase()).copied().flatten();
+        self.graph
+            .node_index
+            .get(name)
+            .copied()
+            .or_else(in_any_case)
+            .ok_or_else(|| unknown("node", name, &self.nodes()))
     }
 
     pub(crate) fn find_link(&self, from: usize, to: usize) -> Option<usize> {
