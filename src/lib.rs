@@ -1,9 +1,11 @@
 //! Blocking in elastic optical networks: exact, approximate and simulated.
 #![allow(dead_code)]
 
+mod formats;
 mod model;
 mod solve;
 
+pub use formats::{read_bitrates, read_modulations, read_network, read_routes, read_scenario, read_traffic};
 pub use model::class::Class;
 pub use model::control::Control;
 pub use model::error::{Error, ErrorKind, Result};

@@ -1,0 +1,151 @@
+//! A scenario as plain data: what is saved, sent to other processes, and hashed to find stored results.
+
+mod builtin;
+mod class;
+mod network;
+mod routes;
+pub(crate) mod shorthand;
+#[cfg(test)]
+mod tests;
+mod traffic;
+mod values;
+
+pub(crate) use class::ClassDocument;
+
+use super::{read_bitrates, read_modulations};
+use crate::model::error::{Error, Result, bail};
+use crate::model::network::Slots;
+use crate::model::scenario::{DEFAULT_SLOT_GHZ, Offered, Scenario};
+use class::ModulationDocument;
+use network::NetworkDocument;
+use routes::RoutesDocument;
+use serde::{Deserialize, Serialize, Serializer};
+use shorthand::{Read, Shorthand, keyed, shorthand};
+use std::path::Path;
+use traffic::{RatesDocument, TrafficDocument};
+use values::{Amount, Flag, Guard, Listed, ModeName, Name, Positive, SlotCount};
+
+/// Read it through `serde::Deserialize`; the derived functions of the same names are for this module.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(remote = "Self", deny_unknown_fields)]
+pub(crate) struct ScenarioDocument {
+    network: NetworkDocument,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    slots: Option<SlotCount>,
+    classes: Listed<ClassDocument>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    load: Option<Amount>,
+    #[serde(default)]
+    mode: ModeName,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    guard: Option<Guard>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    modulations: Option<Listed<ModulationDocument>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    slot_width: Option<Positive>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    converters: Option<Vec<Name>>,
+    #[serde(default, skip_serializing_if = "Flag::is_off")]
+    two_way: Flag,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    routes: Option<RoutesDocument>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    traffic: Option<TrafficDocument>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rates: Option<Vec<RatesDocument>>,
+}
+
+shorthand!(ScenarioDocument);
+
+impl ScenarioDocument {
+    /// A document that names no file, and is the same for scenarios that are the same.
+    pub(crate) fn of(scenario: &Scenario) -> Result<Self> {
+        if scenario.policy.is_some() {
+            bail!("a scenario with a policy of your own cannot be written as data; keep it in a script, or use a mode");
+        }
+        let network = &scenario.network;
+        let names = |nodes: &[usize]| nodes.iter().map(|&node| Name::of(network.node_name(node))).collect();
+        let modulations: Vec<_> = scenario.modulations.iter().map(ModulationDocument::of).collect();
+        let (traffic, rates) = match &scenario.offered {
+            Offered::Uniform => (None, None),
+            Offered::Weights(weights) => (Some(TrafficDocument::of(weights, network)), None),
+            Offered::Rates(rates) => (None, Some(RatesDocument::of(rates, network))),
+        };
+        Ok(Self {
+            network: NetworkDocument::of(network),
+            slots: match network.slots {
+                Slots::Uniform(slots) => slots.map(SlotCount),
+                Slots::PerLink(_) => None,
+            },
+            classes: Listed::Items(scenario.classes.iter().map(ClassDocument::of).collect()),
+            load: scenario.load.map(Amount),
+            mode: ModeName(scenario.mode),
+            guard: (scenario.guard > 0).then_some(Guard(scenario.guard)),
+            modulations: (!modulations.is_empty()).then_some(Listed::Items(modulations)),
+            slot_width: (scenario.slot_ghz != DEFAULT_SLOT_GHZ).then_some(Positive(scenario.slot_ghz)),
+            converters: scenario.converters.as_deref().map(names),
+            two_way: Flag(scenario.two_way),
+            routes: RoutesDocument::of(scenario),
+            traffic,
+            rates,
+        })
+    }
+
+    /// Files are relative to `folder`. An error starts with the key whose value is at fault.
+    pub(crate) fn build(&self, folder: &Path) -> Result<Scenario> {
+        let at = |key: &'static str| move |error: Error| error.at(key);
+        let network = self.network.build(folder, self.slots.map(|slots| slots.0)).map_err(at("network"))?;
+        let classes = match &self.classes {
+            Listed::Items(classes) => classes.iter().map(ClassDocument::build).collect(),
+            Listed::File { file } => read_bitrates(folder.join(file)),
+        };
+        let mut scenario = Scenario {
+            load: self.load.map(|load| load.0),
+            mode: self.mode.0,
+            guard: self.guard.map_or(0, |guard| guard.0),
+            slot_ghz: self.slot_width.map_or(DEFAULT_SLOT_GHZ, |ghz| ghz.0),
+            ..classes.and_then(|classes| Scenario::new(&network, &classes)).map_err(at("classes"))?
+        };
+        if let Some(modulations) = &self.modulations {
+            let modulations = match modulations {
+                Listed::Items(modulations) => modulations.iter().map(ModulationDocument::build).collect(),
+                Listed::File { file } => read_modulations(folder.join(file)),
+            };
+            scenario = modulations.and_then(|all| scenario.modulations(&all)).map_err(at("modulations"))?;
+        }
+        if let Some(nodes) = &self.converters {
+            scenario = scenario.converters(nodes.iter().map(|node| &node.0)).map_err(at("converters"))?;
+        }
+        if self.two_way.0 {
+            scenario = scenario.two_way().map_err(at("two_way"))?;
+        }
+        if let Some(routes) = &self.routes {
+            scenario = routes.apply(&scenario, folder).map_err(at("routes"))?;
+        }
+        if let Some(traffic) = &self.traffic {
+            scenario = traffic.apply(&scenario, folder).map_err(at("traffic"))?;
+        }
+        if let Some(rates) = &self.rates {
+            scenario = RatesDocument::apply(rates, &scenario).map_err(at("rates"))?;
+        }
+        Ok(scenario)
+    }
+}
+
+impl Shorthand for ScenarioDocument {
+    const EXPECTED: &str = "a scenario, with the keys network, slots, classes and load";
+    keyed!();
+
+    fn check(&self) -> Result<()> {
+        if self.traffic.is_some() && self.rates.is_some() {
+            bail!("\"rates\" takes the place of \"traffic\"; remove one of them");
+        }
+        Ok(())
+    }
+}
+
+impl Serialize for ScenarioDocument {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Read<S::Ok, S::Error> {
+        Self::serialize(self, serializer)
+    }
+}

@@ -1,0 +1,205 @@
+//! The small values of a scenario document, each checked where it is read.
+
+use super::shorthand::{Read, Shorthand, items, shorthand};
+use crate::formats::modulations::is_unlimited;
+use crate::formats::number::{self, Decimal};
+use crate::model::check::{non_negative, positive, spell, whole};
+use crate::model::error::{Error, Result};
+use crate::model::limits;
+use crate::model::mode::Mode;
+use crate::model::modulation::checked_reach;
+use crate::model::network::Network;
+use serde::de::{DeserializeOwned, SeqAccess};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+/// Whole numbers are written without a point.
+pub(super) fn write_number<S: Serializer>(value: f64, serializer: S) -> Read<S::Ok, S::Error> {
+    if value.fract() == 0.0 && value.abs() <= 1e15 {
+        serializer.serialize_i64(value as i64)
+    } else {
+        serializer.serialize_f64(value)
+    }
+}
+
+macro_rules! numbers {
+    ($($name:ident($inner:ty): $check:expr;)*) => {$(
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub(super) struct $name(pub $inner);
+
+        shorthand!($name);
+
+        impl Shorthand for $name {
+            const EXPECTED: &str = "a number, written like 100, 12.5 or 1e3";
+
+            fn from_number(value: f64) -> Option<Result<Self>> {
+                Some($check(value).map(Self))
+            }
+        }
+
+        impl Serialize for $name {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Read<S::Ok, S::Error> {
+                write_number(self.0 as f64, serializer)
+            }
+        }
+    )*};
+}
+
+numbers! {
+    Amount(f64): |value| non_negative("the value", value);
+    Positive(f64): |value| positive("the value", value);
+    Coordinate(f64): |value| number::parse("a coordinate", &spell(value), Decimal::Point);
+    SlotCount(usize): Network::checked_slots;
+    Width(usize): |value| whole("a width", value, 1, limits::WIDTH);
+    Guard(usize): |value| whole("the guard band", value, 0, limits::SLOTS);
+    RouteCount(usize): |value| whole("k", value, 1, limits::ROUTES_PER_PAIR);
+}
+
+/// `None` reaches any length.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Reach(pub Option<f64>);
+
+impl Shorthand for Reach {
+    const EXPECTED: &str = "a number of km, or \"any\"";
+
+    fn from_number(km: f64) -> Option<Result<Self>> {
+        Some(checked_reach(Some(km)).map(Self))
+    }
+
+    fn from_text(text: &str) -> Option<Result<Self>> {
+        if is_unlimited(text) { Some(Ok(Self(None))) } else { Self::from_quoted_number(text) }
+    }
+}
+
+impl Serialize for Reach {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Read<S::Ok, S::Error> {
+        match self.0 {
+            Some(km) => write_number(km, serializer),
+            None => serializer.serialize_str("any"),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+pub(super) struct Flag(pub bool);
+
+impl Flag {
+    pub fn is_off(&self) -> bool {
+        !self.0
+    }
+}
+
+impl Shorthand for Flag {
+    const EXPECTED: &str = "true or false";
+
+    fn from_flag(flag: bool) -> Option<Result<Self>> {
+        Some(Ok(Self(flag)))
+    }
+
+    fn from_text(text: &str) -> Option<Result<Self>> {
+        match text.trim().to_lowercase().as_str() {
+            "true" | "yes" | "on" => Self::from_flag(true),
+            "false" | "no" | "off" => Self::from_flag(false),
+            _ => None,
+        }
+    }
+}
+
+/// Text, or a whole number that stands for its digits.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Name(pub String);
+
+impl Name {
+    pub fn of(text: &str) -> Self {
+        Self(text.to_owned())
+    }
+}
+
+impl Shorthand for Name {
+    const EXPECTED: &str = "a name (put it in quotes)";
+
+    fn from_number(number: f64) -> Option<Result<Self>> {
+        (number.fract() == 0.0).then(|| Ok(Self(spell(number))))
+    }
+
+    fn from_text(text: &str) -> Option<Result<Self>> {
+        Some(Ok(Self::of(text)))
+    }
+}
+
+impl Serialize for Name {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Read<S::Ok, S::Error> {
+        let is_canonical = self.0 == "0" || !self.0.starts_with(['0', '+']);
+        match self.0.parse::<u32>() {
+            Ok(number) if is_canonical => serializer.serialize_u32(number),
+            _ => serializer.serialize_str(&self.0),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct ModeName(pub Mode);
+
+impl Shorthand for ModeName {
+    const EXPECTED: &str = "a mode, such as FF or RF-SC";
+
+    fn from_text(text: &str) -> Option<Result<Self>> {
+        Some(text.parse().map(Self))
+    }
+}
+
+impl Serialize for ModeName {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Read<S::Ok, S::Error> {
+        serializer.collect_str(&self.0)
+    }
+}
+
+shorthand!(Reach, Flag, Name, ModeName);
+
+/// A list, or the file that holds it.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(untagged)]
+pub(super) enum Listed<T> {
+    Items(Vec<T>),
+    File { file: String },
+}
+
+impl<'de, T: DeserializeOwned> Deserialize<'de> for Listed<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Read<Self, D::Error> {
+        super::shorthand::deserialize(deserializer)
+    }
+}
+
+impl<T: DeserializeOwned> Shorthand for Listed<T> {
+    const EXPECTED: &str = "a list in [ ], or {file: PATH}";
+
+    fn from_list<'de, A: SeqAccess<'de>>(list: A) -> Read<Self, A::Error> {
+        items(list).map(Self::Items)
+    }
+
+    fn from_map<'de, D: Deserializer<'de>>(map: D) -> Read<Self, D::Error> {
+        #[derive(Deserialize)]
+        #[serde(deny_unknown_fields)]
+        struct Reference {
+            file: String,
+        }
+        Ok(Self::File { file: Reference::deserialize(map)?.file })
+    }
+}
+
+/// Refuses a map that has none, or more than one, of these keys.
+pub(super) fn one_of(keys: &[(&str, bool)]) -> Result<()> {
+    if keys.iter().filter(|(_, given)| *given).count() == 1 {
+        return Ok(());
+    }
+    let names: Vec<_> = keys.iter().map(|key| key.0).collect();
+    Err(Error::invalid(format!("give exactly one of these keys: {}", names.join(", "))))
+}
+
+/// The lower-case name and the numbers of `ring(6)`, `nsfnet()` or `nsfnet`.
+pub(super) fn call(text: &str) -> Result<(String, Vec<f64>)> {
+    let text = text.trim();
+    let (name, arguments) = text.strip_suffix(')').and_then(|open| open.split_once('(')).unwrap_or((text, ""));
+    let arguments = arguments.split(',').filter(|_| !arguments.trim().is_empty());
+    let numbers = arguments.map(|argument| number::parse("an argument", argument, Decimal::Point));
+    Ok((name.trim().to_lowercase(), numbers.collect::<Result<_>>()?))
+}

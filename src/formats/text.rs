@@ -1,0 +1,162 @@
+//! Bytes to text, however the file was saved.
+
+use super::inputs;
+use crate::model::error::{Error, Result, bail};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+const MOST_BYTES: usize = 256 << 20;
+/// Enough to tell text from anything else.
+const HEAD_BYTES: usize = 4096;
+
+pub(super) struct Decoded {
+    pub text: String,
+    /// Nothing marks the encoding and it is not UTF-8, so Windows-1252 was assumed.
+    pub code_page_assumed: bool,
+}
+
+/// The text of a file, with LF line ends. The file is recorded in [`inputs`].
+pub(crate) fn read(path: &Path) -> Result<String> {
+    Ok(read_decoded(path)?.text)
+}
+
+/// The text of these bytes, with LF line ends.
+pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
+    Ok(decoded(bytes)?.text)
+}
+
+pub(super) fn read_decoded(path: &Path) -> Result<Decoded> {
+    let refused = |cause: std::io::Error| Error::io("read", path, &cause);
+    let placed = |error: Error| error.at(path.display());
+    if path.is_dir() {
+        return Err(Error::io("read", path, &"it is a folder; name a file in it"));
+    }
+    let mut file = File::open(path).map_err(refused)?;
+    check_size(file.metadata().map_err(refused)?.len()).map_err(placed)?;
+    let mut bytes = Vec::new();
+    file.by_ref().take(HEAD_BYTES as u64).read_to_end(&mut bytes).map_err(refused)?;
+    // A terminal would wait for a second end of input.
+    if bytes.len() == HEAD_BYTES {
+        refuse_binary(&bytes).map_err(placed)?;
+        file.take((MOST_BYTES + 1 - HEAD_BYTES) as u64).read_to_end(&mut bytes).map_err(refused)?;
+    }
+    let decoded = decoded(&bytes).map_err(placed)?;
+    inputs::record(path, &bytes);
+    Ok(decoded)
+}
+
+fn check_size(bytes: u64) -> Result<()> {
+    if bytes > MOST_BYTES as u64 {
+        bail!("it is larger than the limit of {} MB", MOST_BYTES >> 20);
+    }
+    Ok(())
+}
+
+fn decoded(bytes: &[u8]) -> Result<Decoded> {
+    check_size(bytes.len() as u64)?;
+    refuse_binary(&bytes[..bytes.len().min(HEAD_BYTES)])?;
+    let (encoding, body, code_page_assumed) = match marked_encoding(bytes) {
+        Some((encoding, mark)) => (encoding, &bytes[mark..], false),
+        None if str::from_utf8(bytes).is_ok() => (UTF_8, bytes, false),
+        None => match declared_encoding(bytes) {
+            Some(encoding) => (encoding, bytes, false),
+            None if is_mostly_utf8(bytes) => (UTF_8, bytes, false),
+            None => (WINDOWS_1252, bytes, true),
+        },
+    };
+    let (text, damaged) = encoding.decode_without_bom_handling(body);
+    // Tools that add a mark do not always look for one, and DOS ends a file with Ctrl-Z.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() };
+    let line_of = |wanted: char| text.find(wanted).map(|at| text[..at].matches('\n').count() + 1);
+    if let Some(line) = line_of('\u{fffd}').filter(|_| damaged) {
+        bail!("line {line} has bytes that are not {}; mend it, and save the file as UTF-8", encoding.name());
+    }
+    if let Some(line) = line_of('\0') {
+        bail!("line {line} has a NUL byte, so the file is damaged or is not text");
+    }
+    Ok(Decoded { text, code_page_assumed })
+}
+
+/// The encoding that a byte-order mark or the zeros of UTF-16 show, and the length of the mark.
+fn marked_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
+    Encoding::for_bom(bytes).or_else(|| {
+        let head = &bytes[..bytes.len().min(HEAD_BYTES)];
+        let zeros = |first: usize| head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
+        let prevails = |these: usize, those: usize| these * 8 > head.len() && these > 4 * those;
+        let (even, odd) = (zeros(0), zeros(1));
+        prevails(odd, even).then_some((UTF_16LE, 0)).or(prevails(even, odd).then_some((UTF_16BE, 0)))
+    })
+}
+
+fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
+    let declaration = head.strip_prefix("<?xml")?.split("?>").next()?;
+    let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    Encoding::for_label(label.as_bytes()).filter(|encoding| encoding.is_ascii_compatible() && *encoding != UTF_8)
+}
+
+/// Reading such a file as a code page would garble all its sound characters.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let (mut sound, mut stray) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        sound += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        stray += usize::from(!chunk.invalid().is_empty());
+    }
+    sound >= stray
+}
+
+fn refuse_binary(head: &[u8]) -> Result<()> {
+    match head {
+        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+            bail!("it is a workbook or an archive, not text; save the sheet as CSV, or unpack the archive")
+        }
+        [0x1f, 0x8b, ..] => bail!("it is compressed; unpack it with gunzip"),
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => bail!("it is UTF-32; save it as UTF-8"),
+        _ => {}
+    }
+    let encoding = marked_encoding(head).map_or(WINDOWS_1252, |marked| marked.0);
+    let text = encoding.decode_without_bom_handling(head).0;
+    let controls = text.bytes().filter(|byte| matches!(byte, 0..=8 | 14..=25 | 28..=31)).count();
+    if controls > 1 + head.len() / 50 {
+        bail!("it holds binary data, not text");
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_usual_encoding_gives_the_same_text() {
+        let saved = "Köln 1\r\nŒuf 2\rend";
+        let little: Vec<u8> = saved.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let big: Vec<u8> = saved.encode_utf16().flat_map(u16::to_be_bytes).collect();
+        let forms = [
+            saved.as_bytes().to_vec(),
+            [b"\xef\xbb\xbf", saved.as_bytes()].concat(),
+            [&[0xff, 0xfe], &little[..]].concat(),
+            [&[0xfe, 0xff], &big[..]].concat(),
+            little,
+            big,
+            b"K\xf6ln 1\r\n\x8cuf 2\rend".to_vec(),
+        ];
+        for bytes in forms {
+            assert_eq!(decode(&bytes).unwrap(), "Köln 1\nŒuf 2\nend");
+        }
+    }
+
+    #[test]
+    fn xml_is_decoded_as_it_declares() {
+        assert!(decode(b"<?xml version='1.0' encoding='ISO-8859-2'?>\xa3\xf3d\xbc").unwrap().ends_with("Łódź"));
+    }
+
+    #[test]
+    fn damage_is_placed() {
+        assert!(decode(b"K\xc3\xb6ln\nM\xfcnchen").unwrap_err().to_string().starts_with("line 2"));
+        assert!(decode(b"one line\nand another\n\0").unwrap_err().to_string().starts_with("line 3"));
+    }
+}
