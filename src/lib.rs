@@ -3,7 +3,9 @@
 
 mod formats;
 mod model;
+mod report;
 mod solve;
+mod study;
 
 pub use formats::{read_bitrates, read_modulations, read_network, read_routes, read_scenario, read_traffic};
 pub use model::class::Class;
@@ -17,6 +19,11 @@ pub use model::route::Route;
 pub use model::routing::RouteOrder;
 pub use model::scenario::Scenario;
 pub use model::traffic::Traffic;
+pub use report::export::Format;
+pub use report::plot::Plot;
 pub use solve::options::Setting;
 pub use solve::outcome::{ClassOutcome, LinkOutcome, Outcome, PairOutcome, Summary};
 pub use solve::solver::Solver;
+pub use study::records::read_table;
+pub use study::sweep::Sweep;
+pub use study::table::{Row, Table};

@@ -130,6 +130,11 @@ impl Solver {
         self.name.as_deref().unwrap_or(self.method.name())
     }
 
+    /// A copy that keeps no state space alive.
+    pub(crate) fn without_cache(&self) -> Self {
+        Self { chains: Arc::default(), ..self.clone() }
+    }
+
     pub(crate) fn is_named(&self) -> bool {
         self.name.is_some()
     }

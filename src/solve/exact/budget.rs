@@ -7,13 +7,16 @@ use std::sync::OnceLock;
 /// The least that a state costs while its chain is built and solved, with its transitions.
 const BYTES_PER_STATE: usize = 230;
 
+/// In the message of each refusal that another machine might not give.
+pub(crate) const DEPENDS_ON_MEMORY: &str = "for the memory";
+
 pub(super) struct Budget {
     pub bytes: usize,
     pub asked_states: Option<u64>,
 }
 
 /// The free memory when first asked, within the limits of the process, its container and its job.
-fn available_bytes() -> usize {
+pub(crate) fn available_bytes() -> usize {
     static AVAILABLE: OnceLock<usize> = OnceLock::new();
     *AVAILABLE.get_or_init(|| {
         let mut system = sysinfo::System::new().ok();
@@ -49,15 +52,14 @@ impl Budget {
             Some(most) if states > most as f64 => {
                 Err(too_large(&format!("more than max_states = {} states", grouped(most))))
             }
-            _ if stored > (self.bytes / BYTES_PER_STATE) as f64 => {
-                Err(too_large(&format!("at least {} states, too many for the memory", at_least())))
-            }
+            _ if states > 1e11 => Err(too_large(&format!("at least {} states", at_least()))),
+            _ if stored > (self.bytes / BYTES_PER_STATE) as f64 => self.check_bytes(usize::MAX),
             _ => Ok(()),
         }
     }
 
     pub fn check_bytes(&self, bytes: usize) -> Result<(), Error> {
-        if bytes > self.bytes { Err(too_large("too many states for the memory")) } else { Ok(()) }
+        if bytes > self.bytes { Err(too_large(&format!("too many states {DEPENDS_ON_MEMORY}"))) } else { Ok(()) }
     }
 }
 

@@ -22,6 +22,8 @@ use chain::Chain;
 use sha2::{Digest, Sha256};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 
+pub(crate) use budget::{DEPENDS_ON_MEMORY, available_bytes};
+
 const DEFAULT_TOLERANCE: f64 = 1e-9;
 const DEFAULT_ITERATIONS: u64 = 2_000;
 /// Chains with more transitions are solved one at a time, as each may use all of the budget.

@@ -1,0 +1,77 @@
+//! Rows and columns ready to be set, in any format.
+
+use super::printable;
+use crate::model::check::spell_rounded;
+use comfy_table::{CellAlignment, presets};
+use serde_json::Value;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Entry {
+    /// May be a user's, and so is escaped.
+    Text(String),
+    /// Numbers as this program spells them, which LaTeX sets as mathematics.
+    Figure(String),
+}
+
+impl Entry {
+    pub fn text(&self) -> &str {
+        let (Self::Text(text) | Self::Figure(text)) = self;
+        text
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Grid {
+    /// What holds for all rows.
+    pub settings: Vec<(String, String)>,
+    pub header: Vec<String>,
+    pub rows: Vec<Vec<Entry>>,
+    pub notes: Vec<String>,
+}
+
+/// Any values that a script lays out in columns.
+#[derive(Clone, Debug)]
+pub(crate) struct Listing {
+    pub columns: Vec<String>,
+    pub rows: Vec<Vec<Value>>,
+}
+
+impl Listing {
+    pub fn grid(&self) -> Grid {
+        // One notation for a whole column.
+        let small = |value: &Value| value.as_f64().is_some_and(|number| number != 0.0 && number.abs() < 0.01);
+        let scientific: Vec<_> =
+            (0..self.columns.len()).map(|column| self.rows.iter().any(|row| small(&row[column]))).collect();
+        let entry = |(value, &scientific): (&Value, &bool)| match (value, value.as_f64()) {
+            (Value::Null, _) => Entry::Figure("–".into()),
+            (_, Some(number)) if value.is_f64() && number != 0.0 => Entry::Figure(match scientific {
+                true => format!("{number:.3e}"),
+                false => spell_rounded(format!("{number:.4e}").parse().unwrap_or(number)),
+            }),
+            (_, Some(_)) => Entry::Figure(crate::study::sweep::label_text(value)),
+            _ => Entry::Text(crate::study::sweep::label_text(value)),
+        };
+        let rows = self.rows.iter().map(|row| row.iter().zip(&scientific).map(entry).collect());
+        Grid { header: self.columns.clone(), rows: rows.collect(), ..Grid::default() }
+    }
+}
+
+impl Grid {
+    /// Whether a column holds plain numbers, which line up on the right.
+    pub(super) fn is_numeric(&self, column: usize) -> bool {
+        self.rows.iter().all(|row| matches!(&row[column], Entry::Figure(text) if !text.contains([' ', 'e'])))
+    }
+
+    pub fn text(&self) -> String {
+        let mut table = comfy_table::Table::new();
+        table.load_style(presets::UTF8_FULL_CONDENSED.with_solid_inner_borders());
+        table.set_header(self.header.iter().map(|name| printable(name)));
+        table.add_rows(self.rows.iter().map(|row| row.iter().map(|entry| printable(entry.text())).collect::<Vec<_>>()));
+        let columns = table.column_iter_mut().enumerate().filter(|(index, _)| self.is_numeric(*index));
+        columns.for_each(|(_, column)| column.set_cell_alignment(CellAlignment::Right));
+        let width = self.settings.iter().map(|(name, _)| name.len()).max().unwrap_or(0) + 1;
+        let above =
+            self.settings.iter().map(|(name, value)| printable(&format!("{:width$} {value}", format!("{name}:"))));
+        above.chain(table.lines()).chain(self.notes.iter().map(|note| printable(note))).collect::<Vec<_>>().join("\n")
+    }
+}

@@ -1,0 +1,17 @@
+//! Results for people and other programs: text, HTML, Markdown, LaTeX, CSV, JSON and plots.
+
+mod comparison;
+pub(crate) mod export;
+pub(crate) mod grid;
+mod markup;
+pub(crate) mod plot;
+
+/// How evcxr is handed rich output: lines on stdout that frame a media type and its content.
+fn evcxr_content(media_type: &str, content: &str) -> String {
+    format!("EVCXR_BEGIN_CONTENT {media_type}\n{content}\nEVCXR_END_CONTENT")
+}
+
+/// A user's text on one line, without the characters that steer a terminal or break XML.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
+}

@@ -1,0 +1,102 @@
+//! What a table was computed from.
+
+use crate::formats::document::ScenarioDocument;
+use crate::formats::inputs;
+use crate::model::error::{Error, Result, bail};
+use crate::model::scenario::Scenario;
+use crate::solve::solver::Solver;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use std::path::Path;
+use std::sync::Arc;
+
+#[derive(Debug)]
+pub(crate) enum Provenance {
+    /// Of a table computed here. It is written out only when asked for.
+    Live {
+        points: Arc<Vec<Scenario>>,
+        solvers: Vec<Solver>,
+        inputs: Vec<InputFile>,
+    },
+    Read(Box<Origin>),
+    Unknown,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct InputFile {
+    pub path: String,
+    pub sha256: String,
+}
+
+/// The stored form.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Origin {
+    /// The version of the product.
+    pub eonscript: String,
+    /// That of the first point; absent if that has a custom policy.
+    pub scenario: Option<Map<String, Value>>,
+    /// For each point, the keys that differ from `scenario` (null for one that it lacks); absent
+    /// for a point with a custom policy.
+    pub points: Vec<Option<Map<String, Value>>>,
+    pub solvers: Vec<Solver>,
+    pub algorithm_versions: Vec<u32>,
+    pub inputs: Vec<InputFile>,
+}
+
+/// The files read so far. Paths within `folder` are relative to it, so that a study can move.
+pub(crate) fn input_files(folder: &Path) -> Vec<InputFile> {
+    let relative = |path: &Path| path.strip_prefix(folder).unwrap_or(path).to_string_lossy().replace('\\', "/");
+    inputs::seen().into_iter().map(|input| InputFile { path: relative(&input.path), sha256: input.sha256 }).collect()
+}
+
+/// A scenario as self-contained data, unless it has a custom policy.
+pub(super) fn document(scenario: &Scenario) -> Option<Map<String, Value>> {
+    match serde_json::to_value(ScenarioDocument::of(scenario).ok()?) {
+        Ok(Value::Object(map)) => Some(map),
+        _ => None,
+    }
+}
+
+pub(super) fn scenario_from(document: Map<String, Value>) -> Result<Scenario> {
+    let document: ScenarioDocument =
+        serde_json::from_value(Value::Object(document)).map_err(|e| Error::invalid(e.to_string()))?;
+    document.build(Path::new(""))
+}
+
+impl Provenance {
+    pub fn origin(&self) -> Option<Origin> {
+        let (points, solvers, inputs) = match self {
+            Self::Live { points, solvers, inputs } => (points, solvers, inputs),
+            Self::Read(origin) => return Some((**origin).clone()),
+            Self::Unknown => return None,
+        };
+        let (scenario, nothing) = (document(&points[0]), Map::new());
+        let base = scenario.as_ref().unwrap_or(&nothing);
+        let differences = |point: &Scenario| {
+            let own = document(point)?;
+            let dropped: Vec<_> =
+                base.keys().filter(|key| !own.contains_key(*key)).map(|key| (key.clone(), Value::Null)).collect();
+            Some(own.into_iter().filter(|(key, value)| base.get(key) != Some(value)).chain(dropped).collect())
+        };
+        Some(Origin {
+            eonscript: env!("CARGO_PKG_VERSION").into(),
+            points: points.iter().map(differences).collect(),
+            scenario,
+            solvers: solvers.clone(),
+            algorithm_versions: solvers.iter().map(|solver| solver.method.algorithm_version()).collect(),
+            inputs: inputs.clone(),
+        })
+    }
+}
+
+impl Origin {
+    pub fn scenario_at(&self, point: usize) -> Result<Scenario> {
+        let Some(Some(differences)) = self.points.get(point) else {
+            bail!("its scenario has a custom policy, which only its script can recompute");
+        };
+        let mut document = self.scenario.clone().unwrap_or_default();
+        document.extend(differences.clone());
+        document.retain(|_, value| !value.is_null());
+        scenario_from(document)
+    }
+}

@@ -1,0 +1,127 @@
+//! A folder of finished cells, each under a hash of all that decides it.
+
+use super::table::Cell;
+use crate::formats::inputs::hex;
+use crate::model::error::{Error, Result};
+use crate::solve::exact::DEPENDS_ON_MEMORY;
+use crate::solve::solver::Solver;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use sha2::{Digest, Sha256};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+const FORMAT: &str = "eonscript-cell";
+const VERSION: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct Record {
+    format: String,
+    version: u32,
+    key: String,
+    /// Of the key and the result, so that a changed digit is noticed.
+    checksum: String,
+    result: Value,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Key(pub String);
+
+/// The hash of a scenario, from which the key for each solver follows.
+pub(super) struct ScenarioHash(Sha256);
+
+impl ScenarioHash {
+    pub fn new(document: &Map<String, Value>) -> Self {
+        Self(Sha256::new_with_prefix(serde_json::to_vec(document).unwrap_or_default()))
+    }
+
+    /// The name of the column plays no part.
+    pub fn key(&self, solver: &Solver) -> Key {
+        let settings =
+            serde_json::json!([solver.method.name(), solver.options.given(), solver.method.algorithm_version()]);
+        Key(hex(&self.0.clone().chain_update(settings.to_string()).finalize()))
+    }
+}
+
+pub(super) enum Lookup {
+    Found(Cell),
+    Missing,
+    /// The text says what to tell the user.
+    Damaged(String),
+    Newer(String),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Store {
+    pub folder: PathBuf,
+}
+
+fn checksum(key: &Key, result: &Value) -> String {
+    hex(&Sha256::new_with_prefix(&key.0).chain_update(result.to_string()).finalize())
+}
+
+impl Cell {
+    /// A refusal for lack of memory holds for one machine at one time.
+    pub(super) fn is_lasting(&self) -> bool {
+        !matches!(self, Self::Declined(why) if why.contains(DEPENDS_ON_MEMORY))
+    }
+}
+
+impl Store {
+    pub fn open(folder: &Path) -> Result<Self> {
+        std::fs::create_dir_all(folder.join("cells")).map_err(|e| Error::io("make the store", folder, &e))?;
+        Ok(Self { folder: std::path::absolute(folder).map_err(|e| Error::io("find the store", folder, &e))? })
+    }
+
+    pub(super) fn path(&self, key: &Key) -> PathBuf {
+        self.folder.join("cells").join(&key.0[..2]).join(format!("{}.json", &key.0[2..]))
+    }
+
+    pub(super) fn get(&self, key: &Key) -> Lookup {
+        let path = self.path(key);
+        let damaged =
+            || Lookup::Damaged(format!("the stored cell {} is damaged, and is computed again", path.display()));
+        let record: Value = match std::fs::read(&path) {
+            Ok(bytes) => serde_json::from_slice(&bytes).unwrap_or_default(),
+            Err(error) if matches!(error.kind(), std::io::ErrorKind::NotFound | std::io::ErrorKind::NotADirectory) => {
+                return Lookup::Missing;
+            }
+            Err(_) => return damaged(),
+        };
+        if let Some(version) = record["version"].as_u64().filter(|&version| version > u64::from(VERSION)) {
+            return Lookup::Newer(format!(
+                "the stored cell {} has the newer version {version}; it is left alone, and computed again",
+                path.display()
+            ));
+        }
+        let whole = serde_json::from_value::<Record>(record)
+            .ok()
+            .filter(|record| record.checksum == checksum(key, &record.result));
+        whole.and_then(|record| serde_json::from_value(record.result).ok()).map_or_else(damaged, Lookup::Found)
+    }
+
+    /// The rename makes the record appear whole or not at all. It is not synced: a record torn by
+    /// a power cut fails its checksum, and a sync for each cell would cost more than a cheap cell.
+    pub(super) fn put(&self, key: &Key, cell: &Cell) -> Result<()> {
+        let path = self.path(key);
+        let write = || -> std::io::Result<()> {
+            let result = serde_json::to_value(cell)?;
+            let record = Record {
+                format: FORMAT.into(),
+                version: VERSION,
+                key: key.0.clone(),
+                checksum: checksum(key, &result),
+                result,
+            };
+            let folder = path.parent().unwrap_or(&self.folder);
+            std::fs::create_dir_all(folder)?;
+            let create = |path: &Path| std::fs::File::create_new(path);
+            let mut file = tempfile::Builder::new().prefix(".part-").make_in(folder, create)?;
+            file.as_file_mut().write_all(format!("{}\n", serde_json::to_string(&record)?).as_bytes())?;
+            file.persist(&path).map(drop).map_err(|failure| failure.error)
+        };
+        write().map_err(|cause| {
+            Error::io("keep cells in the store", &self.folder, &format!("{cause}; make room, or choose another folder"))
+        })
+    }
+}

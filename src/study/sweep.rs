@@ -1,0 +1,156 @@
+//! A grid of scenarios.
+
+use super::records::COLUMNS;
+use super::table::Axis;
+use crate::model::check::{grouped, spell_rounded};
+use crate::model::class::{self, Class};
+use crate::model::error::{Result, bail};
+use crate::model::scenario::Scenario;
+use crate::solve::options::Setting;
+use serde_json::Value;
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub(super) const MOST_CELLS: usize = 5_000_000;
+
+/// A scenario varied along named axes. The first axis changes slowest.
+#[derive(Clone, Debug)]
+pub struct Sweep {
+    pub(super) axes: Vec<Axis>,
+    /// Built as each axis is added, so that a bad value is reported where it was given.
+    pub(super) points: Arc<Vec<Scenario>>,
+    pub(crate) store: Option<PathBuf>,
+}
+
+/// A whole number is shown, and saved, without a decimal point.
+pub(crate) fn number_label(number: f64) -> Value {
+    if number.fract() == 0.0 && number.abs() < 1e15 { (number as i64).into() } else { number.into() }
+}
+
+/// An axis value as people read it.
+pub(crate) fn label_text(label: &Value) -> String {
+    match label {
+        Value::String(text) => text.clone(),
+        Value::Number(number) if number.is_f64() => spell_rounded(number.as_f64().unwrap_or(0.0)),
+        Value::Array(items) if items.iter().all(|item| !item.is_array()) => {
+            items.iter().map(label_text).collect::<Vec<_>>().join(", ")
+        }
+        other => other.to_string(),
+    }
+}
+
+impl Sweep {
+    /// A sweep of one point.
+    pub fn new(scenario: &Scenario) -> Self {
+        Self { axes: Vec::new(), points: Arc::new(vec![scenario.clone()]), store: None }
+    }
+
+    /// Adds the axis `load`.
+    pub fn over_loads(&self, loads: &[f64]) -> Result<Self> {
+        self.over("load", loads, |scenario, &load| scenario.load(load))
+    }
+
+    /// Adds the axis `mode`.
+    pub fn over_modes(&self, modes: &[impl AsRef<str>]) -> Result<Self> {
+        let label = |name: &str| name.parse::<crate::model::mode::Mode>().map(|mode| mode.to_string().into());
+        let labels = modes.iter().map(|name| label(name.as_ref())).collect::<Result<_>>()?;
+        self.over_labelled("mode", labels, |scenario, i| scenario.mode(modes[i].as_ref()))
+    }
+
+    /// Adds the axis `slots`.
+    pub fn over_slots(&self, slots: &[usize]) -> Result<Self> {
+        self.over_labelled("slots", slots.iter().map(|&count| count.into()).collect(), |scenario, i| {
+            scenario.slots(slots[i])
+        })
+    }
+
+    /// Adds the axis `classes`.
+    pub fn over_classes(&self, mixes: &[Vec<Class>]) -> Result<Self> {
+        let label = |mix: &Vec<Class>| match mix
+            .iter()
+            .map(|c| c.width().filter(|&w| Class::new(w).as_ref() == Ok(c)))
+            .collect::<Option<Vec<_>>>()
+        {
+            Some(widths) if widths.len() <= 8 => widths.into(),
+            _ => class::describe(mix).into(),
+        };
+        self.over_labelled("classes", mixes.iter().map(label).collect(), |scenario, i| scenario.classes(&mixes[i]))
+    }
+
+    /// Adds an axis of your own: `apply` makes the scenario for each value.
+    pub fn over<T: Clone + Into<Setting>>(
+        &self,
+        name: &str,
+        values: &[T],
+        apply: impl Fn(&Scenario, &T) -> Result<Scenario>,
+    ) -> Result<Self> {
+        let label = |value: &T| match value.clone().into() {
+            Setting::Number(number) => number_label(number),
+            Setting::Flag(flag) => flag.into(),
+            Setting::Text(text) => text.into(),
+        };
+        self.over_labelled(name, values.iter().map(label).collect(), |scenario, i| apply(scenario, &values[i]))
+    }
+
+    pub(crate) fn over_labelled(
+        &self,
+        name: &str,
+        labels: Vec<Value>,
+        mut apply: impl FnMut(&Scenario, usize) -> Result<Scenario>,
+    ) -> Result<Self> {
+        if labels.is_empty() {
+            bail!("the axis \"{name}\" has no values; give at least one");
+        }
+        if self.axes.iter().any(|axis| axis.name.eq_ignore_ascii_case(name)) {
+            bail!("the sweep already has an axis \"{name}\"; put all its values in one list");
+        }
+        if name.trim().is_empty() || COLUMNS.contains(&name) {
+            bail!("an axis cannot be named \"{name}\", as the results need that column; choose another name");
+        }
+        let count = self.points.len().saturating_mul(labels.len());
+        if count > MOST_CELLS {
+            bail!(
+                "the sweep would have {} points, past the limit of {}; split it",
+                grouped(count as u64),
+                grouped(MOST_CELLS as u64)
+            );
+        }
+        let mut points = Vec::with_capacity(count);
+        for point in self.points.iter() {
+            for index in 0..labels.len() {
+                points.push(apply(point, index)?);
+            }
+        }
+        let axes = self.axes.iter().cloned().chain([Axis { name: name.into(), values: labels }]).collect();
+        Ok(Self { axes, points: Arc::new(points), store: self.store.clone() })
+    }
+
+    /// A copy that keeps each finished cell in this folder, and computes only those not there.
+    #[must_use]
+    pub fn store(&self, folder: impl AsRef<Path>) -> Self {
+        Self { store: Some(folder.as_ref().into()), ..self.clone() }
+    }
+
+    /// The settings that no axis changes.
+    pub(super) fn fixed(&self) -> Vec<(String, String)> {
+        let mut fixed = self.points[0].settings();
+        fixed.retain(|(name, _)| self.axes.iter().all(|axis| axis.name != *name));
+        for point in self.points.iter().skip(1) {
+            let settings = point.settings();
+            fixed.retain(|setting| settings.contains(setting));
+        }
+        fixed.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
+    }
+}
+
+impl fmt::Display for Sweep {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "sweep of {}", crate::model::check::counted(self.points.len(), "point"))?;
+        self.fixed().iter().try_for_each(|(name, value)| write!(f, "\n{name}: {value}"))?;
+        self.axes.iter().try_for_each(|axis| {
+            let shown: Vec<_> = axis.values.iter().take(12).map(label_text).collect();
+            write!(f, "\nover {}: {}{}", axis.name, shown.join("; "), if axis.values.len() > 12 { "; ..." } else { "" })
+        })
+    }
+}
