@@ -1,13 +1,29 @@
-//! Blocking in elastic optical networks: exact, approximate and simulated.
-#![allow(dead_code)]
+//! How often does an elastic optical network block a connection? Exact, approximate and
+//! simulated answers, side by side.
+//!
+//! ```
+//! use eonscript::{Class, Network, Scenario, Solver, Sweep};
+//!
+//! let network = Network::single_link().slots(12)?;
+//! let scenario = Scenario::new(&network, &Class::list(&[3, 4])?)?.mode("RF")?;
+//! let table = Sweep::new(&scenario).over_loads(&[0.5, 1.0])?.run(&[Solver::exact(), Solver::ees()])?;
+//! assert_eq!(table.rows().len(), 4);
+//! println!("{table}");
+//! # Ok::<(), eonscript::Error>(())
+//! ```
+#![warn(missing_docs)]
 
 mod formats;
+mod front;
 mod model;
 mod report;
+mod script;
 mod solve;
 mod study;
 
 pub use formats::{read_bitrates, read_modulations, read_network, read_routes, read_scenario, read_traffic};
+#[doc(hidden)]
+pub use front::main as command_line;
 pub use model::class::Class;
 pub use model::control::Control;
 pub use model::error::{Error, ErrorKind, Result};

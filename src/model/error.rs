@@ -100,7 +100,7 @@ pub(crate) fn unknown(what: &str, name: &str, known: &[&str]) -> Error {
         .map_or_else(|| ".".to_owned(), |other| format!("; did you mean \"{other}\"?"));
     let list = match known.len() {
         0 => "There are none".to_owned(),
-        ..=SHOWN => format!("Choose from: {}", known.join(", ")),
+        1..=SHOWN => format!("Choose from: {}", known.join(", ")),
         all => format!("Choose from: {}, ... ({all} in all)", known[..SHOWN].join(", ")),
     };
     Error::invalid(format!("unknown {what} \"{name}\"{guess} {list}"))

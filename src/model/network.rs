@@ -136,6 +136,12 @@ impl Network {
         })
     }
 
+    /// A copy with this name in tables and plots.
+    #[must_use]
+    pub fn named(&self, name: &str) -> Self {
+        Self { name: name.into(), ..self.clone() }
+    }
+
     /// A copy with this many slots on every link.
     pub fn slots(&self, slots: usize) -> Result<Self> {
         Ok(Self { slots: Slots::Uniform(Some(Self::checked_slots(slots as f64)?)), ..self.clone() })

@@ -7,6 +7,7 @@ use crate::study::metric::Scale;
 use crate::study::provenance::Provenance;
 use crate::study::sweep::label_text;
 use crate::study::table::{Cell, Table, coordinates};
+use serde_json::Value;
 use std::collections::HashMap;
 
 pub(super) fn is_simulated(summary: &Summary) -> bool {
@@ -114,7 +115,7 @@ impl Table {
                 if self.chooses_method(column) && ["exact", "simulate", "rare"].contains(&summary.method.as_str()) {
                     words.push(format!("by {}", summary.method));
                 }
-                row.push(Entry::Figure(words.join(" ") + &footnotes.marks(cell)));
+                row.push(Entry::Figure(words.join(" ") + footnotes.marks(cell).as_str()));
             }
             rows.push(row);
         }
@@ -126,12 +127,29 @@ impl Table {
         let legend: Vec<_> = legend.into_iter().filter(|(applies, _)| *applies).map(|(_, text)| text).collect();
         let mut settings = table.fixed.clone();
         settings.push(("metric".into(), metric.title.into()));
-        Grid {
+        let grid = Grid {
             settings,
             header: table.axes.iter().map(|axis| axis.name.clone()).chain(table.columns.iter().cloned()).collect(),
             rows,
             notes: (!legend.is_empty()).then(|| legend.join("; ")).into_iter().chain(footnotes.lines).collect(),
+        };
+        self.with_values_beside(grid)
+    }
+
+    fn with_values_beside(&self, mut grid: Grid) -> Grid {
+        let Some((name, values)) = self.beside.as_deref() else { return grid };
+        let (axes, columns) = (self.contents.axes.len(), self.contents.columns.len());
+        let entry = |value: &Value| match value.as_f64() {
+            Some(number) if number != 0.0 && self.shown.scale == Scale::Probability => Entry::Figure(format!("{number:e}")),
+            Some(_) => Entry::Figure(label_text(value)),
+            None if value.is_null() => Entry::Figure("–".into()),
+            None => Entry::Text(label_text(value)),
+        };
+        for column in (0..columns).rev().filter(|&column| values.iter().skip(column).step_by(columns).any(|value| !value.is_null())) {
+            grid.header.insert(axes + column + 1, name.clone());
+            grid.rows.iter_mut().zip(values.chunks(columns)).for_each(|(row, values)| row.insert(axes + column + 1, entry(&values[column])));
         }
+        grid
     }
 }
 

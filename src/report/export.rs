@@ -146,8 +146,8 @@ impl Table {
             _ => format!("<!-- {HEAD_MARK}{} -->\n\n", head()),
         };
         match format {
-            Some(format) => write(path, format, &(comment + &self.render(format))),
-            None => atomic::write(path, (self.plot()?.svg().to_owned() + &comment).as_bytes()),
+            Some(format) => write(path, format, &(comment + self.render(format).as_str())),
+            None => atomic::write(path, (self.plot()?.svg().to_owned() + comment.as_str()).as_bytes()),
         }
     }
 

@@ -6,6 +6,8 @@ pub(crate) mod grid;
 mod markup;
 pub(crate) mod plot;
 
+pub(crate) use markup::html_text;
+
 /// How evcxr is handed rich output: lines on stdout that frame a media type and its content.
 fn evcxr_content(media_type: &str, content: &str) -> String {
     format!("EVCXR_BEGIN_CONTENT {media_type}\n{content}\nEVCXR_END_CONTENT")

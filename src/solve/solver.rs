@@ -163,6 +163,12 @@ impl Solver {
     }
 }
 
+/// Checks a scenario and gives an outcome of the right shape, without solving.
+pub(crate) fn stand_in(scenario: &Scenario, control: &Control) -> Result<Outcome> {
+    let instance = Instance::new(scenario, control)?;
+    Solution::of_idle_network(&instance, "").into_outcome(&instance, control)
+}
+
 impl fmt::Display for Solver {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let options: Vec<_> = self.options.given().iter().map(|(name, value)| format!("{name}: {value}")).collect();

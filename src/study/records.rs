@@ -75,7 +75,15 @@ impl Row<'_> {
 
 impl Table {
     pub(crate) fn records(&self) -> impl Iterator<Item = Record> {
-        self.rows().map(|row| row.record(self.shown.name == "seconds"))
+        self.timed_records(self.shown.name == "seconds")
+    }
+
+    pub(crate) fn timed_records(&self, timed: bool) -> impl Iterator<Item = Record> {
+        self.rows().map(move |row| {
+            let mut record = row.record(timed);
+            record.extend(self.beside.iter().map(|beside| (beside.0.clone(), beside.1[row.index].clone())));
+            record
+        })
     }
 
     pub(crate) fn head(&self) -> Head {
@@ -208,6 +216,9 @@ fn assemble(head: Head, records: Vec<Record>) -> Result<Table> {
     }
     let cells =
         records.iter().enumerate().map(|(i, record)| cell_of(record).map_err(|e| e.at(format!("record {}", i + 1))));
+    let own = |name: &String| COLUMNS.contains(&name.as_str()) || head.axes.iter().any(|axis| axis.name == *name);
+    let values = |name: &String| records.iter().map(|record| record.get(name).cloned().unwrap_or_default()).collect();
+    let beside = records[0].keys().find(|name| !own(name)).map(|name| Arc::new((name.clone(), values(name))));
     let contents = Contents {
         cells: cells.collect::<Result<_>>()?,
         fixed: head.fixed.iter().map(|(name, value)| (name.clone(), super::sweep::label_text(value))).collect(),
@@ -216,7 +227,7 @@ fn assemble(head: Head, records: Vec<Record>) -> Result<Table> {
         provenance: head.provenance.map_or(Provenance::Unknown, |origin| Provenance::Read(Box::new(origin))),
         warnings: Vec::new(),
     };
-    let table = Table { contents: Arc::new(contents), shown: Metric::named(&head.metric)? };
+    let table = Table { contents: Arc::new(contents), shown: Metric::named(&head.metric)?, beside };
     for (row, record) in table.rows().zip(&records) {
         let text = |name: &str| record.get(name).map(super::sweep::label_text);
         let same = |(name, label): (&str, &Value)| text(name) == Some(super::sweep::label_text(label));

@@ -178,7 +178,7 @@ impl Sweep {
             warnings: run.warnings,
         };
         Ok(Finished {
-            table: Table { contents: Arc::new(contents), shown: METRICS[0] },
+            table: Table { contents: Arc::new(contents), shown: METRICS[0], beside: None },
             stopped,
             store_failure,
             planned,

@@ -3,7 +3,7 @@
 use super::metric::Metric;
 use super::provenance::Provenance;
 use super::sweep::label_text;
-use crate::model::error::Result;
+use crate::model::error::{Result, bail};
 use crate::solve::options::Setting;
 use crate::solve::outcome::Summary;
 use serde::{Deserialize, Serialize};
@@ -58,6 +58,8 @@ pub(crate) struct Contents {
 pub struct Table {
     pub(crate) contents: Arc<Contents>,
     pub(crate) shown: Metric,
+    /// A name, and a value from elsewhere for each cell.
+    pub(crate) beside: Option<Arc<(String, Vec<Value>)>>,
 }
 
 /// One cell of a [`Table`].
@@ -101,7 +103,18 @@ impl Table {
 
     /// The same table, printing and plotting another figure, such as "bandwidth_bp".
     pub fn metric(&self, name: &str) -> Result<Self> {
-        Ok(Self { contents: self.contents.clone(), shown: Metric::named(name)? })
+        Ok(Self { shown: Metric::named(name)?, ..self.clone() })
+    }
+
+    /// The same table with a value from elsewhere, such as a published one, beside each cell.
+    pub(crate) fn beside(&self, name: &str, values: Vec<Value>) -> Result<Self> {
+        if values.len() != self.rows().len() {
+            bail!("the table has {} cells, so it needs as many values beside them, not {}", self.rows().len(), values.len());
+        }
+        if super::records::COLUMNS.contains(&name) || self.contents.axes.iter().any(|axis| axis.name == name) {
+            bail!("the table already has a column \"{name}\"; choose another name");
+        }
+        Ok(Self { beside: Some(Arc::new((name.into(), values))), ..self.clone() })
     }
 
     /// What went wrong with the store, if anything did. The figures are not affected.

@@ -88,7 +88,7 @@ fn difference(saved: &Cell, again: &Cell) -> Option<String> {
         .map(|name| format!("{name} is {}, recomputed {}", saved[name], again[name]))
         .collect();
     let more = if changed.len() > 2 { format!("; and {} more", changed.len() - 2) } else { String::new() };
-    (!changed.is_empty()).then(|| changed[..changed.len().min(2)].join("; ") + &more)
+    (!changed.is_empty()).then(|| changed[..changed.len().min(2)].join("; ") + more.as_str())
 }
 
 /// An input is looked for beside the table and in the folders above it. The table holds all that

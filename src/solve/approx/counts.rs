@@ -46,6 +46,11 @@ impl Counts {
         Ok(Self { states: blocking.remove(&usize::MAX).unwrap_or_default(), blocking })
     }
 
+    /// The states of occupancy `x` that have a gap of `width`.
+    pub fn non_blocking(&self, width: usize, x: usize) -> Wide {
+        self.states[x].less(self.blocking[&width][x])
+    }
+
     /// By occupancy, the share of the states that block a request of `width`.
     pub fn blocked_shares(&self, width: usize) -> Vec<f64> {
         let slots = self.states.len() - 1;

@@ -39,6 +39,15 @@ impl Wide {
         }
     }
 
+    /// The difference from a whole number that is not larger. It is exact below 2^53.
+    pub fn less(self, other: Self) -> Self {
+        match self.mantissa - libm::scalbn(other.mantissa, 256 * (other.steps - self.steps)) {
+            mantissa @ 1.0.. => Self { mantissa, steps: self.steps },
+            mantissa if mantissa > 0.0 && self.steps > 0 => Self { mantissa: mantissa * STEP, steps: self.steps - 1 },
+            _ => Self::ZERO,
+        }
+    }
+
     pub fn ln(self) -> f64 {
         libm::log(self.mantissa) + f64::from(256 * self.steps) * std::f64::consts::LN_2
     }

@@ -1,0 +1,13 @@
+//! The command line, the REPL and the Jupyter kernel.
+
+mod arguments;
+mod bundled;
+mod commands;
+mod completion;
+mod interrupt;
+mod jupyter;
+mod repl;
+mod scaffold;
+mod terminal;
+
+pub use commands::main;

@@ -1,0 +1,88 @@
+use super::sweep::as_data;
+use super::{attempt, plotter, reader, writer};
+use crate::model::error::{Result, bail, unknown};
+use crate::report::export::Format;
+use crate::report::grid::Listing;
+use crate::script::convert::{array, described, each, from_json, list, object, options, text};
+use crate::script::engine::SHOWN;
+use crate::script::host::Host;
+use crate::{Table, read_table};
+use rhai::{Dynamic, Engine, ImmutableString, Map, NativeCallContext};
+use std::sync::Arc;
+
+impl std::fmt::Display for Listing {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.render(Format::Text))
+    }
+}
+
+/// Rows are maps, from which the columns are picked, or arrays in the order of the columns.
+fn tabulate(engine: &Engine, rows: &Dynamic, columns: Vec<String>) -> Result<Listing> {
+    if columns.is_empty() || columns.iter().collect::<std::collections::HashSet<_>>().len() < columns.len() {
+        bail!("a listing needs at least one column, and a different name for each");
+    }
+    let rows = each("the rows", rows, |row| {
+        let values = match row.read_lock::<Map>() {
+            Some(map) => {
+                let missing = |column: &str| unknown("column", column, &map.keys().map(|key| key.as_str()).collect::<Vec<_>>());
+                columns.iter().map(|column| map.get(column.as_str()).cloned().ok_or_else(|| missing(column))).collect::<Result<_>>()?
+            }
+            None => list("a row", row)?,
+        };
+        if values.len() != columns.len() {
+            bail!("it has {} values for {} columns", values.len(), columns.len());
+        }
+        Ok(values.iter().map(|value| as_data(engine, value)).collect())
+    })?;
+    Ok(Listing { columns, rows })
+}
+
+/// Rhai sorts the keys of a map, so those that say which row it is are moved to the front.
+fn own_columns(rows: &Dynamic) -> Result<Vec<String>> {
+    let first = list("the rows", rows)?.into_iter().next().unwrap_or_default();
+    let mut columns: Vec<String> = object::<Map>("rows that are maps, or else a list of columns too", &first)?.keys().map(|key| key.to_string()).collect();
+    columns.sort_by_key(|column| ["name", "from", "to", "pattern", "occupancy"].iter().position(|key| key == column).unwrap_or(usize::MAX));
+    Ok(columns)
+}
+
+pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
+    reader(engine, host, "read_table", |_, path| read_table(path));
+    let own = host.clone();
+    engine.register_get("rows", move |table: &mut Table| {
+        own.state().stand_ins_read += 1;
+        own.long(|_| array(table.timed_records(true).map(|record| from_json(&record.into()))))
+    });
+    engine.register_fn("metric", |table: &mut Table, name: Dynamic| attempt(|| table.metric(&text("the metric", &name)?)));
+    engine.register_fn("beside", |call: NativeCallContext, table: &mut Table, name: &str, values: Dynamic| {
+        let flat = |item: Dynamic| if item.is_array() { item.cast::<rhai::Array>() } else { vec![item] };
+        attempt(|| table.beside(name, list("the values", &values)?.into_iter().flat_map(flat).map(|value| as_data(call.engine(), &value)).collect()))
+    });
+    engine.register_fn("render", |table: &mut Table, format: &str| attempt(|| Ok(table.render(format.parse()?))));
+    writer::<Table>(engine, host, "save", |table, path| table.save(path));
+    let own = host.clone();
+    engine.register_fn("save", move |call: NativeCallContext, table: &mut Table, path: ImmutableString, given: Dynamic| {
+        attempt(|| {
+            let given = options("save() option", &given, &["provenance"])?.remove("provenance").unwrap_or(false.into());
+            let Ok(provenance) = given.as_bool() else { bail!("provenance must be true or false, not {}", described(&given)) };
+            if own.is_checking() { Ok(()) } else { table.save_as(&own.path(call.call_source(), &path, false), provenance) }
+        })
+    });
+    plotter::<Table>(engine, host, Table::plot);
+
+    engine.register_fn("tabulate", |call: NativeCallContext, rows: Dynamic| attempt(|| tabulate(call.engine(), &rows, own_columns(&rows)?)));
+    engine.register_fn("tabulate", |call: NativeCallContext, rows: Dynamic, columns: Dynamic| {
+        attempt(|| tabulate(call.engine(), &rows, each("the columns", &columns, |column| text("a column", column))?))
+    });
+    writer::<Listing>(engine, host, "save", Listing::save);
+    plotter::<Listing>(engine, host, Listing::plot);
+
+    let (for_tables, for_listings) = (host.clone(), host.clone());
+    engine.register_fn("print", move |table: &mut Table| {
+        for_tables.show(for_tables.table_output(|format| table.render(format)));
+        SHOWN
+    });
+    engine.register_fn("print", move |listing: &mut Listing| {
+        for_listings.show(for_listings.table_output(|format| listing.render(format)));
+        SHOWN
+    });
+}

@@ -1,0 +1,59 @@
+//! A Rhai engine with the limits, bindings and standard library of eonscript.
+
+use super::host::Host;
+use super::imports::Resolver;
+use super::memory_watch::MemoryWatch;
+use super::{bind, manual};
+use rhai::{Dynamic, Engine, Module, OptimizationLevel, Scope};
+use std::sync::Arc;
+
+pub(super) const MOST_CALL_LEVELS: usize = 500;
+pub(super) const MOST_NESTING: usize = 400;
+/// Threads that run scripts need this much stack for those limits.
+pub(crate) const STACK_BYTES: usize = 128 << 20;
+/// What `print` makes of a value that it has shown in richer form.
+pub(super) const SHOWN: &str = "\0shown";
+
+/// With `watch_memory`, it is the engine of the script itself and not one that a solver calls.
+pub(super) fn build(host: &Arc<Host>, watch_memory: bool) -> Engine {
+    let mut engine = Engine::new();
+    // The optimiser would fold 1/3 before it can be warned of.
+    engine.set_optimization_level(OptimizationLevel::None);
+    engine.set_fail_on_invalid_map_property(true);
+    engine.set_max_call_levels(MOST_CALL_LEVELS).set_max_expr_depths(MOST_NESTING, MOST_NESTING);
+    bind::all(&mut engine, host);
+
+    let mut resolver = Resolver::new(host);
+    for (name, text) in manual::STDLIB {
+        let module = engine.compile(text).map_err(Into::into).and_then(|mut ast| Module::eval_ast_as_new(Scope::new(), ast.set_source(name), &engine));
+        let module = rhai::Shared::new(module.expect("the standard library is compiled by the tests"));
+        resolver.standard.push((name, module.clone()));
+        engine.register_global_module(module);
+    }
+    engine.set_module_resolver(resolver);
+    for (alias, module) in host.state().imports.clone() {
+        engine.register_static_module(alias, module);
+    }
+
+    let (printer, debugger, watcher) = (host.clone(), host.clone(), host.clone());
+    engine.on_print(move |text| {
+        if text != SHOWN {
+            printer.show(text.to_owned().into());
+        }
+    });
+    engine.on_debug(move |text, _, position| debugger.frontend.tell(&format!("{position}: {text}")));
+    engine.on_progress(move |operations| {
+        if watcher.control.is_cancelled() {
+            Some(Dynamic::UNIT)
+        } else if !operations.is_multiple_of(8) || !watch_memory {
+            None
+        } else if watcher.memory.is_exceeded() {
+            let megabytes = MemoryWatch::limit() >> 20;
+            Some(format!("the script's own data passed the limit of {megabytes} MB, a tenth of the free memory; look for a loop that never ends").into())
+        } else {
+            // Stand-in figures may keep a loop from ever ending.
+            (watcher.is_checking() && operations > 2_000_000 && watcher.state().stand_ins_read > 0).then_some(Dynamic::UNIT)
+        }
+    });
+    engine
+}

@@ -1,0 +1,86 @@
+//! Warnings on what Rhai accepts but a user hardly means.
+
+use super::diagnostic::{Diagnostic, Place};
+use super::host::Host;
+use super::{manual, syntax};
+use rhai::{AST, ASTNode, Expr, FnCallExpr, Position, Stmt};
+
+const MOST_WARNINGS: usize = 20;
+
+pub(super) fn warn(host: &Host, ast: &AST, source: &str, text: &str) {
+    let mut found = Vec::new();
+    ast.walk(&mut |path| {
+        match path {
+            [.., ASTNode::Expr(Expr::FnCall(call, at)) | ASTNode::Stmt(Stmt::FnCall(call, at))] => found.extend(arithmetic(call).map(|warning| (*at, warning))),
+            [around @ .., ASTNode::Stmt(Stmt::Expr(expression))] => found.extend(dropped_copy(expression, around, text)),
+            // Rhai's walk does not enter the arguments of methods.
+            [.., ASTNode::Expr(Expr::MethodCall(call, _))] => call.args.iter().for_each(|argument| within(argument, &mut found)),
+            _ => {}
+        }
+        found.len() < MOST_WARNINGS
+    });
+    found.sort();
+    found.dedup();
+    for (position, message) in found {
+        let place = Place::new(source, text, position);
+        host.frontend.tell(&Diagnostic { place, ..Diagnostic::new(message) }.render("warning"));
+    }
+}
+
+fn within(expression: &Expr, found: &mut Vec<(Position, String)>) {
+    expression.walk(&mut Vec::new(), &mut |path| {
+        match path {
+            [.., ASTNode::Expr(Expr::FnCall(call, at)) | ASTNode::Stmt(Stmt::FnCall(call, at))] => found.extend(arithmetic(call).map(|warning| (*at, warning))),
+            [.., ASTNode::Expr(Expr::MethodCall(call, _))] => call.args.iter().for_each(|argument| within(argument, found)),
+            _ => {}
+        }
+        true
+    });
+}
+
+/// The value of arithmetic on whole numbers that are written out.
+fn whole_value(expression: &Expr) -> Option<i64> {
+    match expression {
+        Expr::IntegerConstant(value, _) => Some(*value),
+        Expr::FnCall(call, _) => match (call.name.as_str(), &call.args[..]) {
+            ("+", [a, b]) => whole_value(a)?.checked_add(whole_value(b)?),
+            ("-", [a, b]) => whole_value(a)?.checked_sub(whole_value(b)?),
+            ("*", [a, b]) => whole_value(a)?.checked_mul(whole_value(b)?),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+fn arithmetic(call: &FnCallExpr) -> Option<String> {
+    let [left, right] = &call.args[..] else { return None };
+    match (call.name.as_str(), whole_value(left), whole_value(right)) {
+        ("/", Some(a), Some(b)) if a.checked_rem(b)? != 0 => Some(format!("{a}/{b} divides whole numbers and gives {}; write {a}.0/{b}", a / b)),
+        ("^", Some(10), Some(b)) => Some(format!("^ is XOR, so 10^{b} is {}; write 1e{b}, or 10.0 ** {b}", 10 ^ b)),
+        ("^", Some(a), Some(b)) => Some(format!("^ is XOR, so {a}^{b} is {}; for a power write {a} ** {b}", a ^ b)),
+        ("^", Some(_), _) | ("^", _, Some(_)) => Some("^ is XOR; for a power write **".into()),
+        _ => None,
+    }
+}
+
+fn dropped_copy(mut expression: &Expr, around: &[ASTNode], text: &str) -> Option<(Position, String)> {
+    while let Expr::Dot(parts, ..) | Expr::Index(parts, ..) = expression {
+        expression = &parts.rhs;
+    }
+    let Expr::MethodCall(call, position) = expression else { return None };
+    if !manual::returns_copy(&call.name) {
+        return None;
+    }
+    let rest = &text[syntax::call_end(text, syntax::offset(text, *position)?)..];
+    let next: Vec<_> = syntax::code(rest).take(2).map(|(_, piece)| piece).collect();
+    // The last statement of a function or of an expression's block is its value.
+    let in_loop = matches!(around.last(), Some(ASTNode::Stmt(Stmt::For(..) | Stmt::While(..) | Stmt::Do(..))));
+    let in_plain_block = !around.is_empty() && around.iter().all(|node| matches!(node, ASTNode::Stmt(_)));
+    let dropped = match next[..] {
+        [";", "}"] => in_loop || in_plain_block,
+        [";", ..] => true,
+        _ => in_loop && next.first() == Some(&"}"),
+    };
+    let name = &call.name;
+    dropped.then(|| (*position, format!(".{name}(...) returns a changed copy, which is dropped here; keep it, as in x = x.{name}(...)")))
+}
