@@ -153,7 +153,7 @@ fn a_broken_topology_gets_its_line_and_cause() {
             (&deep("1 "), 1, "20,000 cells"),
             (&deep("graph ["), 1, "limit of 64"),
             (&deep("{\"a\":"), 1, "limit of 64"),
-            (&(deep("<a>") + &deep("</a>")), 1, "limit of 64"),
+            (&(deep("<a>") + deep("</a>").as_str()), 1, "limit of 64"),
         ],
     );
 }

@@ -1,18 +1,16 @@
 //! The readers, on files that other projects publish. These lie in `../shared/data`; the counts are NetworkX's.
 
+mod common;
+
 use eonscript::{
-    Class, Modulation, Network, Scenario, read_bitrates, read_modulations, read_network, read_routes, read_scenario,
-    read_traffic,
+    Class, Modulation, Network, Scenario, Solver, read_bitrates, read_modulations, read_network, read_routes,
+    read_scenario, read_traffic,
 };
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 fn data() -> Option<PathBuf> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
-    if !folder.is_dir() {
-        eprintln!("skipped: there is no {}", folder.display());
-    }
-    folder.is_dir().then_some(folder)
+    common::data_file("")
 }
 
 /// File, nodes, undirected pairs, components, and whether all lengths are known.
@@ -51,7 +49,7 @@ fn scenario(network: &Network) -> Scenario {
 }
 
 #[test]
-fn every_topology_has_its_counts_and_can_be_saved() {
+fn every_topology_has_its_counts_can_be_saved_and_solves() {
     let Some(data) = data() else { return };
     let folder = tempfile::tempdir().unwrap();
     for (file, nodes, pairs, parts, measured) in TOPOLOGIES {
@@ -63,6 +61,9 @@ fn every_topology_has_its_counts_and_can_be_saved() {
         scenario(&network).save(folder.path().join("saved.yaml")).unwrap();
         let copy = read_scenario(folder.path().join("saved.yaml")).unwrap();
         assert_eq!((copy.network().nodes(), copy.network().links()), (network.nodes(), network.links()), "{file}");
+        let study = scenario(&network).slots(8).unwrap().load(3.0 * pairs as f64).unwrap();
+        let simulated = Solver::simulate().solve(&study).unwrap();
+        common::assert_close(Solver::gap().solve(&study).unwrap().bp, simulated.bp, 0.6, &file);
     }
     let error = read_network(data.join("gnpy/edfa_example_network.json")).unwrap_err();
     assert!(error.to_string().contains("no ROADMs"));

@@ -7,14 +7,7 @@ use eonscript::{Scenario, Solver};
 
 /// The rows of the paper whose solver passes `wanted`, without those whose routes are absent.
 fn paper(wanted: impl Fn(&str) -> bool) -> Vec<(Row, Scenario)> {
-    let routes = data_file("traffic-and-routes/nsf-k1.txt").map(|path| {
-        std::fs::read_to_string(path)
-            .unwrap()
-            .lines()
-            .filter(|l| !l.trim().is_empty())
-            .map(|l| eonscript::Route::new(l.split_whitespace()).unwrap())
-            .collect::<Vec<_>>()
-    });
+    let routes = data_file("traffic-and-routes/nsf-k1.txt").map(|path| eonscript::read_routes(path).unwrap());
     let with_routes = |row: Row| {
         let scenario = scenario_of(&row);
         let scenario = if row["routes"] == "published" { scenario.routes(routes.as_ref()?).unwrap() } else { scenario };

@@ -118,7 +118,9 @@ pub(super) enum Kernel {
 
 fn parameter(text: &str) -> Result<(String, String), String> {
     let parts = text.split_once('=').filter(|(name, _)| !name.trim().is_empty());
-    parts.map(|(name, value)| (name.trim().into(), value.into())).ok_or_else(|| "write it as NAME=VALUE, such as slots=320".into())
+    parts
+        .map(|(name, value)| (name.trim().into(), value.into()))
+        .ok_or_else(|| "write it as NAME=VALUE, such as slots=320".into())
 }
 
 fn words(text: &str) -> Result<Words, String> {

@@ -39,15 +39,28 @@ pub(super) fn find(path: &Path) -> Option<(&'static str, &'static str)> {
 pub(super) fn not_found(path: &Path) -> Failure {
     const COMMANDS: [&str; 8] = ["new", "check", "help", "scripts", "verify", "worker", "kernel", "completions"];
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let beside: Vec<_> = std::fs::read_dir(folder).into_iter().flatten().flatten().take(1_000).map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
-    let known = beside.iter().map(String::as_str).chain(SCRIPTS.iter().map(|(name, _)| name.trim_start_matches("paper/"))).chain(COMMANDS);
+    let beside: Vec<_> = std::fs::read_dir(folder)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .take(1_000)
+        .map(|entry| entry.file_name().to_string_lossy().into_owned())
+        .collect();
+    let known = beside
+        .iter()
+        .map(String::as_str)
+        .chain(SCRIPTS.iter().map(|(name, _)| name.trim_start_matches("paper/")))
+        .chain(COMMANDS);
     let guess = nearest(&path.file_name().unwrap_or_default().to_string_lossy(), known);
-    let mend = guess.map_or("`eonscript scripts` lists the bundled ones".into(), |other| format!("did you mean \"{other}\"?"));
+    let mend =
+        guess.map_or("`eonscript scripts` lists the bundled ones".into(), |other| format!("did you mean \"{other}\"?"));
     Failure::WrongCall(format!("there is no file or bundled script {}; {mend}", path.display()))
 }
 
 /// Each name with the first line of its script.
 pub(super) fn listing() -> String {
-    let line = |(name, text): &(&str, &str)| format!("{name:<30}{}", text.lines().next().unwrap_or("").trim_start_matches("// "));
+    let line = |(name, text): &(&str, &str)| {
+        format!("{name:<30}{}", text.lines().next().unwrap_or("").trim_start_matches("// "))
+    };
     SCRIPTS.iter().map(line).collect::<Vec<_>>().join("\n")
 }

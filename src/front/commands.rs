@@ -2,7 +2,7 @@
 
 use super::arguments::{Arguments, Command, Kernel};
 use super::interrupt::Interrupts;
-use super::terminal::{Terminal, print_out, print_error};
+use super::terminal::{Terminal, print_error, print_out};
 use super::{bundled, jupyter, repl, scaffold};
 use crate::formats::text;
 use crate::model::check::counted;
@@ -40,9 +40,11 @@ pub(super) type Done = Result<(), Failure>;
 /// The `eonscript` program.
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.unwrap_or(0).into()).stack_size(STACK_BYTES / 2);
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.unwrap_or(0).into()).stack_size(STACK_BYTES / 2);
     let started = pool.build_global().map_err(std::io::Error::other);
-    let worker = started.and_then(|()| std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || dispatch(&arguments)));
+    let worker =
+        started.and_then(|()| std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || dispatch(&arguments)));
     let (status, message) = match worker.map(std::thread::JoinHandle::join) {
         Ok(Ok(Ok(()))) => return ExitCode::SUCCESS,
         Ok(Ok(Err(Failure::Script(fault)))) => (if fault.interrupted { 130 } else { 1 }, fault.render("error")),
@@ -57,7 +59,10 @@ pub fn main() -> ExitCode {
 fn settings(arguments: &Arguments) -> Settings {
     let cluster = &arguments.cluster;
     let quoted = cluster.sbatch.iter().flat_map(|words| &words.0).map(Into::into);
-    let slurm = Slurm { sbatch_options: quoted.chain(cluster.sbatch_rest.iter().cloned()).collect(), most_tasks: cluster.tasks as usize };
+    let slurm = Slurm {
+        sbatch_options: quoted.chain(cluster.sbatch_rest.iter().cloned()).collect(),
+        most_tasks: cluster.tasks as usize,
+    };
     let place = match arguments.command {
         Some(Command::Check { .. }) => Place::Nowhere,
         _ if cluster.slurm => Place::Slurm(slurm),
@@ -92,7 +97,9 @@ fn dispatch(arguments: &Arguments) -> Done {
         Command::Help { definitions: true, .. } => print_out(manual::definitions().trim_end()),
         Command::Help { name, .. } => print_out(&help(name.as_deref().unwrap_or(""))?),
         Command::Scripts { name: None } => print_out(&bundled::listing()),
-        Command::Scripts { name: Some(name) } => print_out(bundled::find(name).ok_or_else(|| bundled::not_found(name))?.1.trim_end()),
+        Command::Scripts { name: Some(name) } => {
+            print_out(bundled::find(name).ok_or_else(|| bundled::not_found(name))?.1.trim_end())
+        }
         Command::Verify { table } => return interrupts.during(|| verify_table(&host, table)),
         Command::Worker { tasks } => {
             for task in tasks {
@@ -116,7 +123,8 @@ fn dispatch(arguments: &Arguments) -> Done {
 
 /// On a function of scripts, or else on a command.
 fn help(name: &str) -> Result<String, Failure> {
-    let command = || Arguments::command().find_subcommand_mut(name).map(|command| command.render_long_help().to_string());
+    let command =
+        || Arguments::command().find_subcommand_mut(name).map(|command| command.render_long_help().to_string());
     manual::help(name).or_else(|error| command().ok_or_else(|| Failure::WrongCall(error.to_string())))
 }
 
@@ -141,7 +149,10 @@ fn run_file(host: &Arc<Host>, path: &Path, interrupts: &Interrupts) -> Done {
     let folder = path.parent().unwrap_or(Path::new(""));
     let (name, folder, script) = if path == Path::new("-") {
         let mut bytes = Vec::new();
-        std::io::stdin().take(MOST_INPUT + 1).read_to_end(&mut bytes).map_err(|e| Error::io("read", Path::new("standard input"), &e))?;
+        std::io::stdin()
+            .take(MOST_INPUT + 1)
+            .read_to_end(&mut bytes)
+            .map_err(|e| Error::io("read", Path::new("standard input"), &e))?;
         if bytes.len() as u64 > MOST_INPUT {
             return Err(Error::invalid("standard input passes the limit of 256 MB").into());
         }
@@ -150,7 +161,10 @@ fn run_file(host: &Arc<Host>, path: &Path, interrupts: &Interrupts) -> Done {
         let (name, script) = bundled::find(path).ok_or_else(|| bundled::not_found(path))?;
         print_error(&format!("note: there is no file {} here, so this is the bundled {name}", path.display()));
         (name.to_owned(), Path::new(""), script.to_owned())
-    } else if path.extension().is_some_and(|extension| ["yaml", "yml"].iter().any(|known| extension.eq_ignore_ascii_case(known))) {
+    } else if path
+        .extension()
+        .is_some_and(|extension| ["yaml", "yml"].iter().any(|known| extension.eq_ignore_ascii_case(known)))
+    {
         host.set_study_folder(folder);
         return interrupts.during(|| run_study(host, path));
     } else {
@@ -177,7 +191,11 @@ fn verify_table(host: &Host, path: &Path) -> Done {
     let verdict = host.long(|control| verify::verify(path, control))?;
     verdict.remarks.iter().for_each(|remark| print_error(&format!("note: {remark}")));
     verdict.differences.iter().take(MOST_SHOWN).for_each(|difference| print_out(difference));
-    let found = if verdict.differences.is_empty() { "no difference".into() } else { counted(verdict.differences.len(), "difference") };
+    let found = if verdict.differences.is_empty() {
+        "no difference".into()
+    } else {
+        counted(verdict.differences.len(), "difference")
+    };
     print_out(&format!("{}: {} recomputed, {found}", path.display(), counted(verdict.cells, "cell")));
     if verdict.differences.is_empty() { Ok(()) } else { Err(Failure::Reported) }
 }

@@ -33,7 +33,8 @@ const README: &str = "\
 
 pub(super) fn create(folder: &Path) -> Result<()> {
     let definitions = manual::definitions();
-    let files = [("study.rhai", STUDY), ("README.md", README), (".gitignore", "/cells\n"), ("eonscript.d.rhai", &definitions)];
+    let files =
+        [("study.rhai", STUDY), ("README.md", README), (".gitignore", "/cells\n"), ("eonscript.d.rhai", &definitions)];
     if let Some(taken) = files.iter().map(|(name, _)| folder.join(name)).find(|path| path.exists()) {
         bail!("{} exists already; choose a new or empty folder", taken.display());
     }

@@ -23,12 +23,16 @@ pub(super) fn print_out(text: &str) {
 }
 
 pub(super) fn is_colourful(stream: &impl IsTerminal) -> bool {
-    stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+    stream.is_terminal()
+        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }
 
 pub(super) fn print_error(text: &str) {
     let colours = [("error:", 31), ("warning:", 33)].into_iter().filter(|_| is_colourful(&std::io::stderr()));
-    let coloured = colours.filter_map(|(word, code)| Some(format!("\x1b[1;{code}m{word}\x1b[0m{}", text.strip_prefix(word)?))).next();
+    let coloured = colours
+        .filter_map(|(word, code)| Some(format!("\x1b[1;{code}m{word}\x1b[0m{}", text.strip_prefix(word)?)))
+        .next();
     // There is nowhere left to report a failure of this.
     drop(std::io::stderr().write_all(format!("{}\n", coloured.as_deref().unwrap_or(text)).as_bytes()));
 }
@@ -76,7 +80,8 @@ impl Frontend for Terminal {
         }
         let mut state = self.state();
         if state.started.get_or_insert_with(Instant::now).elapsed() > PROGRESS_DELAY {
-            let style = ProgressStyle::with_template("{bar:24} {percent:>3}% {elapsed:>4}  {wide_msg}").unwrap_or_else(|_| ProgressStyle::default_bar());
+            let style = ProgressStyle::with_template("{bar:24} {percent:>3}% {elapsed:>4}  {wide_msg}")
+                .unwrap_or_else(|_| ProgressStyle::default_bar());
             let bar = state.bar.get_or_insert_with(|| ProgressBar::new(1_000).with_style(style));
             bar.set_position((1_000.0 * done) as u64);
             bar.set_message(stage.to_owned());

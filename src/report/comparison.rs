@@ -140,14 +140,22 @@ impl Table {
         let Some((name, values)) = self.beside.as_deref() else { return grid };
         let (axes, columns) = (self.contents.axes.len(), self.contents.columns.len());
         let entry = |value: &Value| match value.as_f64() {
-            Some(number) if number != 0.0 && self.shown.scale == Scale::Probability => Entry::Figure(format!("{number:e}")),
+            Some(number) if number != 0.0 && self.shown.scale == Scale::Probability => {
+                Entry::Figure(format!("{number:e}"))
+            }
             Some(_) => Entry::Figure(label_text(value)),
             None if value.is_null() => Entry::Figure("–".into()),
             None => Entry::Text(label_text(value)),
         };
-        for column in (0..columns).rev().filter(|&column| values.iter().skip(column).step_by(columns).any(|value| !value.is_null())) {
+        for column in (0..columns)
+            .rev()
+            .filter(|&column| values.iter().skip(column).step_by(columns).any(|value| !value.is_null()))
+        {
             grid.header.insert(axes + column + 1, name.clone());
-            grid.rows.iter_mut().zip(values.chunks(columns)).for_each(|(row, values)| row.insert(axes + column + 1, entry(&values[column])));
+            grid.rows
+                .iter_mut()
+                .zip(values.chunks(columns))
+                .for_each(|(row, values)| row.insert(axes + column + 1, entry(&values[column])));
         }
         grid
     }

@@ -67,7 +67,10 @@ impl Policy for Callback {
         match answer.read_lock::<Array>().as_deref().map(Vec::as_slice) {
             Some([route, start]) => Ok(Some((index(route)?, index(start)?))),
             _ if answer.is_unit() => Ok(None),
-            _ => bail!("a policy must return [route, start], such as [0, routes[0].starts[0]], or () to refuse; not {}", described(&answer)),
+            _ => bail!(
+                "a policy must return [route, start], such as [0, routes[0].starts[0]], or () to refuse; not {}",
+                described(&answer)
+            ),
         }
     }
 }

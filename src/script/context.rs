@@ -33,7 +33,9 @@ impl Context {
     /// Runs a script that lies in `folder`. A failure leaves the variables and functions as they were.
     pub fn run(&mut self, name: &str, folder: &Path, text: &str) -> Result<Dynamic, Diagnostic> {
         // A first line such as "#!/usr/bin/env eonscript" becomes a comment of the same length.
-        let text = text.strip_prefix("#!").map_or_else(|| text.trim_start_matches('\u{feff}').to_owned(), |rest| format!("//{rest}"));
+        let text = text
+            .strip_prefix("#!")
+            .map_or_else(|| text.trim_start_matches('\u{feff}').to_owned(), |rest| format!("//{rest}"));
         let mut state = self.host.state();
         state.sources.insert(name.into(), text.as_str().into());
         state.folders.insert(name.into(), folder.into());
@@ -67,10 +69,16 @@ impl Context {
     fn evaluate(&mut self, name: &str, text: &str) -> Result<Dynamic, Box<Diagnostic>> {
         let ast = self.engine.compile(text).map_err(|error| self.diagnose(name, &error.into()))?;
         lint::warn(&self.host, &ast, name, text);
-        self.host.state().homes.extend(ast.iter_functions().map(|function| (function.name.to_owned(), name.to_owned())));
+        self.host
+            .state()
+            .homes
+            .extend(ast.iter_functions().map(|function| (function.name.to_owned(), name.to_owned())));
         let mut program = self.functions.merge(&ast);
         program.set_source(name);
-        let result = self.engine.eval_ast_with_scope::<Dynamic>(&mut self.scope, &program).map_err(|fault| self.diagnose(name, &fault));
+        let result = self
+            .engine
+            .eval_ast_with_scope::<Dynamic>(&mut self.scope, &program)
+            .map_err(|fault| self.diagnose(name, &fault));
         if self.host.is_checking() {
             return self.judge(result, &program, name, text);
         }
@@ -81,7 +89,8 @@ impl Context {
     }
 
     fn diagnose(&self, name: &str, fault: &rhai::EvalAltResult) -> Box<Diagnostic> {
-        let names: Vec<_> = self.scope.iter_raw().map(|(name, ..)| name.to_owned()).chain(self.function_names()).collect();
+        let names: Vec<_> =
+            self.scope.iter_raw().map(|(name, ..)| name.to_owned()).chain(self.function_names()).collect();
         Box::new(Diagnostic::of(&self.host, name.into(), fault, &names))
     }
 
@@ -90,7 +99,8 @@ impl Context {
         let mut state = self.host.state();
         for statement in ast.statements() {
             if let Stmt::Import(import, _) = statement
-                && let Some(module) = state.imported.remove(&(name.into(), import.0.position())).filter(|_| !import.1.name.is_empty())
+                && let Some(module) =
+                    state.imported.remove(&(name.into(), import.0.position())).filter(|_| !import.1.name.is_empty())
             {
                 self.engine.register_static_module(import.1.name.as_str(), module.clone());
                 state.imports.push((import.1.name.to_string(), module));
@@ -101,24 +111,43 @@ impl Context {
 
     /// A check ran with stand-in figures, so what failed after one was read proves nothing.
     /// Calls that the run did not reach are at least looked up.
-    fn judge(&self, result: Result<Dynamic, Box<Diagnostic>>, program: &AST, name: &str, text: &str) -> Result<Dynamic, Box<Diagnostic>> {
+    fn judge(
+        &self,
+        result: Result<Dynamic, Box<Diagnostic>>,
+        program: &AST,
+        name: &str,
+        text: &str,
+    ) -> Result<Dynamic, Box<Diagnostic>> {
         match result {
-            Err(fault) if fault.structural || self.host.state().stand_ins_read == 0 || self.host.control.is_cancelled() => return Err(fault),
-            Err(_) => self.host.frontend.tell("note: the rest of the script depends on its figures, so only its names are checked"),
+            Err(fault)
+                if fault.structural || self.host.state().stand_ins_read == 0 || self.host.control.is_cancelled() =>
+            {
+                return Err(fault);
+            }
+            Err(_) => self
+                .host
+                .frontend
+                .tell("note: the rest of the script depends on its figures, so only its names are checked"),
             Ok(_) => {}
         }
-        let mut known = self.engine.collect_fn_metadata(None, |function| Some(function.metadata.name.to_string()), true);
+        let mut known =
+            self.engine.collect_fn_metadata(None, |function| Some(function.metadata.name.to_string()), true);
         known.extend(program.iter_functions().map(|function| function.name.to_owned()));
         known.extend(manual::RHAI_FUNCTIONS.split(' ').map(String::from));
         let mut unknown = None;
         program.walk(&mut |path| {
-            if let [.., ASTNode::Expr(Expr::FnCall(call, at) | Expr::MethodCall(call, at)) | ASTNode::Stmt(Stmt::FnCall(call, at))] = path
+            if let [
+                ..,
+                ASTNode::Expr(Expr::FnCall(call, at) | Expr::MethodCall(call, at))
+                | ASTNode::Stmt(Stmt::FnCall(call, at)),
+            ] = path
                 && call.namespace.is_empty()
                 && call.name.starts_with(syntax::is_word_char)
                 && !known.iter().any(|name| *name == call.name)
                 && !text.contains(&format!("{}:", call.name))
             {
-                let message = format!("unknown function {}{}", call.name, guess(&call.name, known.iter().map(String::as_str)));
+                let message =
+                    format!("unknown function {}{}", call.name, guess(&call.name, known.iter().map(String::as_str)));
                 unknown = Some(Box::new(Diagnostic { place: Place::new(name, text, *at), ..Diagnostic::new(message) }));
             }
             unknown.is_none()
@@ -153,7 +182,9 @@ impl Context {
 
     /// The name, type and value in short of each variable.
     pub fn variables(&self) -> Vec<(String, &'static str, String)> {
-        let entry = |(name, value): (&str, &Dynamic)| (name.to_owned(), convert::type_name(value), bind::label(&self.engine, &value.flatten_clone()));
+        let entry = |(name, value): (&str, &Dynamic)| {
+            (name.to_owned(), convert::type_name(value), bind::label(&self.engine, &value.flatten_clone()))
+        };
         self.visible().into_iter().map(entry).collect()
     }
 }

@@ -64,7 +64,9 @@ pub(super) fn text(what: &str, value: &Dynamic) -> Result<String> {
 pub(super) fn list(what: &str, value: &Dynamic) -> Result<Array> {
     let value = value.flatten_clone();
     let half_open = || value.read_lock::<std::ops::Range<i64>>().map(|range| range.start..=range.end.saturating_sub(1));
-    if let Some(range) = value.read_lock::<std::ops::RangeInclusive<i64>>().map(|range| range.clone()).or_else(half_open) {
+    if let Some(range) =
+        value.read_lock::<std::ops::RangeInclusive<i64>>().map(|range| range.clone()).or_else(half_open)
+    {
         whole("the length of a range", (*range.end() as f64 - *range.start() as f64 + 1.0).max(0.0), 0, MOST_ITEMS)?;
         return Ok(range.map(Dynamic::from).collect());
     }
@@ -74,7 +76,11 @@ pub(super) fn list(what: &str, value: &Dynamic) -> Result<Array> {
 /// Each item of a list, converted; an error names the item.
 pub(super) fn each<T>(what: &str, value: &Dynamic, convert: impl Fn(&Dynamic) -> Result<T>) -> Result<Vec<T>> {
     let items = list(what, value)?;
-    items.iter().zip(1..).map(|(item, place)| convert(item).map_err(|e| e.at(format!("item {place} of {what}")))).collect()
+    items
+        .iter()
+        .zip(1..)
+        .map(|(item, place)| convert(item).map_err(|e| e.at(format!("item {place} of {what}"))))
+        .collect()
 }
 
 /// `example` shows how to make one.
@@ -94,7 +100,8 @@ pub(super) fn node(value: &Dynamic) -> Result<String> {
     match (value.as_int(), value.as_float()) {
         (Ok(number), _) => Ok(number.to_string()),
         (_, Ok(number)) if number_label(number).is_i64() => Ok(number_label(number).to_string()),
-        _ => text("a node", value).or_else(|_| bail!("a node must be a name or a whole number, not {}", described(value))),
+        _ => text("a node", value)
+            .or_else(|_| bail!("a node must be a name or a whole number, not {}", described(value))),
     }
 }
 
@@ -122,6 +129,8 @@ pub(super) fn from_json(value: &Value) -> Dynamic {
         Value::Number(number) => number.as_i64().map_or_else(|| number.as_f64().unwrap_or(0.0).into(), Dynamic::from),
         Value::String(text) => text.as_str().into(),
         Value::Array(items) => Dynamic::from_array(items.iter().map(from_json).collect()),
-        Value::Object(entries) => Dynamic::from_map(entries.iter().map(|(key, value)| (key.into(), from_json(value))).collect()),
+        Value::Object(entries) => {
+            Dynamic::from_map(entries.iter().map(|(key, value)| (key.into(), from_json(value))).collect())
+        }
     }
 }

@@ -21,13 +21,19 @@ impl Place {
     pub(super) fn new(source: &str, text: &str, position: Position) -> Option<Self> {
         const CONTEXT: usize = 120;
         // The end of the input is shown at its last character.
-        let start = syntax::offset(text, position)?.min(text.floor_char_boundary(text.trim_end().len().checked_sub(1)?));
+        let start =
+            syntax::offset(text, position)?.min(text.floor_char_boundary(text.trim_end().len().checked_sub(1)?));
         let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
         let line_end = text[start..].find('\n').map_or(text.len(), |at| start + at);
         let from = text.floor_char_boundary(start.saturating_sub(CONTEXT)).max(line_start);
         let to = text.floor_char_boundary(start + CONTEXT).min(line_end);
         let span = start - from..syntax::call_end(text, start).min(to) - from;
-        Some(Self { source: source.into(), line: text[from..to].into(), line_number: text[..start].matches('\n').count() + 1, span })
+        Some(Self {
+            source: source.into(),
+            line: text[from..to].into(),
+            line_number: text[..start].matches('\n').count() + 1,
+            span,
+        })
     }
 }
 
@@ -62,8 +68,10 @@ impl Diagnostic {
             (source, fault) = match fault {
                 Fault::ErrorInModule(file, inner, _) => (file.clone(), inner),
                 Fault::ErrorInFunctionCall(name, file, inner, _) => {
-                    let is_module = file.starts_with("std/") || (state.folders.contains_key(file) && *file != trail[0].0);
-                    let home = state.homes.get(name).filter(|_| !is_module).or(Some(file).filter(|file| !file.is_empty()));
+                    let is_module =
+                        file.starts_with("std/") || (state.folders.contains_key(file) && *file != trail[0].0);
+                    let home =
+                        state.homes.get(name).filter(|_| !is_module).or(Some(file).filter(|file| !file.is_empty()));
                     (home.cloned().unwrap_or(source), inner)
                 }
                 _ => break,
@@ -74,14 +82,21 @@ impl Diagnostic {
         trail.dedup();
         let text = trail.last().map_or("", |(source, _)| &state.sources[source]);
         let place = trail.pop().and_then(|(source, position)| Place::new(&source, text, position));
-        let callers = trail.iter().rev().take(5).map(|(source, position)| format!("{source}:{}", position.line().unwrap_or(0)));
+        let callers =
+            trail.iter().rev().take(5).map(|(source, position)| format!("{source}:{}", position.line().unwrap_or(0)));
         let words = syntax::code(text).filter(|(kind, _)| *kind == syntax::Kind::Word).map(|(_, word)| word);
         Self {
             message: message(fault, &names.iter().map(String::as_str).chain(words).collect::<Vec<_>>()),
             place,
             callers: callers.collect(),
             interrupted: matches!(fault, Fault::ErrorTerminated(why, _) if why.is_unit()),
-            structural: matches!(fault, Fault::ErrorFunctionNotFound(..) | Fault::ErrorVariableNotFound(..) | Fault::ErrorPropertyNotFound(..) | Fault::ErrorDotExpr(..)),
+            structural: matches!(
+                fault,
+                Fault::ErrorFunctionNotFound(..)
+                    | Fault::ErrorVariableNotFound(..)
+                    | Fault::ErrorPropertyNotFound(..)
+                    | Fault::ErrorDotExpr(..)
+            ),
         }
     }
 
@@ -94,7 +109,9 @@ impl Diagnostic {
         if let Some(Place { source, line, line_number, span }) = &self.place {
             let config = Config::default().with_color(false).with_index_type(IndexType::Byte);
             let at = (source.as_str(), span.clone());
-            let report = Report::build(ReportKind::Error, at.clone()).with_config(config).with_label(Label::new(at).with_message("here"));
+            let report = Report::build(ReportKind::Error, at.clone())
+                .with_config(config)
+                .with_label(Label::new(at).with_message("here"));
             let mut drawn = Vec::new();
             let excerpt = Source::from(line.as_str()).with_display_line_offset(line_number - 1);
             if report.finish().write((source.as_str(), excerpt), &mut drawn).is_ok() {
@@ -117,23 +134,42 @@ pub(super) fn in_one_line(host: &Host, fault: &Fault) -> Error {
 }
 
 pub(super) fn guess<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    nearest(name, known.into_iter().filter(|&other| other != name)).map_or(String::new(), |other| format!("; did you mean \"{other}\"?"))
+    nearest(name, known.into_iter().filter(|&other| other != name))
+        .map_or(String::new(), |other| format!("; did you mean \"{other}\"?"))
 }
 
 fn message(fault: &Fault, names: &[&str]) -> String {
     match fault {
         Fault::ErrorRuntime(value, _) | Fault::ErrorTerminated(value, _) if !value.is_unit() => value.to_string(),
         Fault::ErrorFunctionNotFound(signature, _) => no_function(signature, names),
-        Fault::ErrorVariableNotFound(name, _) if manual::is_function(name) => format!("{name} is a function; call it, as in {name}(...)"),
-        Fault::ErrorVariableNotFound(name, _) if names.iter().filter(|&other| other == name).count() > 1 && guess(name, names.iter().copied()).is_empty() => {
-            format!("unknown variable \"{name}\"; define it first with let, and note that a fn sees only its own parameters")
+        Fault::ErrorVariableNotFound(name, _) if manual::is_function(name) => {
+            format!("{name} is a function; call it, as in {name}(...)")
         }
-        Fault::ErrorVariableNotFound(name, _) => format!("unknown variable \"{name}\"{}", guess(name, names.iter().copied())),
-        Fault::ErrorPropertyNotFound(key, _) => format!("this map has no key \"{key}\"{}", guess(key, manual::MAP_KEYS.split(' ').chain(crate::study::records::COLUMNS).chain(names.iter().copied()))),
+        Fault::ErrorVariableNotFound(name, _)
+            if names.iter().filter(|&other| other == name).count() > 1
+                && guess(name, names.iter().copied()).is_empty() =>
+        {
+            format!(
+                "unknown variable \"{name}\"; define it first with let, and note that a fn sees only its own parameters"
+            )
+        }
+        Fault::ErrorVariableNotFound(name, _) => {
+            format!("unknown variable \"{name}\"{}", guess(name, names.iter().copied()))
+        }
+        Fault::ErrorPropertyNotFound(key, _) => format!(
+            "this map has no key \"{key}\"{}",
+            guess(key, manual::MAP_KEYS.split(' ').chain(crate::study::records::COLUMNS).chain(names.iter().copied()))
+        ),
         Fault::ErrorDotExpr(complaint, _) => no_property(complaint),
-        Fault::ErrorStackOverflow(_) => format!("calls nest deeper than the limit of {MOST_CALL_LEVELS}; does a function call itself without end?"),
-        Fault::ErrorParsing(ParseErrorType::ExprTooDeep, _) => format!("this nests deeper than the limit of {MOST_NESTING} levels; name some of its parts with let"),
-        Fault::ErrorParsing(ParseErrorType::Reserved(word), _) => format!("\"{word}\" is reserved in Rhai; choose another name, or as a key write it in quotes"),
+        Fault::ErrorStackOverflow(_) => {
+            format!("calls nest deeper than the limit of {MOST_CALL_LEVELS}; does a function call itself without end?")
+        }
+        Fault::ErrorParsing(ParseErrorType::ExprTooDeep, _) => {
+            format!("this nests deeper than the limit of {MOST_NESTING} levels; name some of its parts with let")
+        }
+        Fault::ErrorParsing(ParseErrorType::Reserved(word), _) => {
+            format!("\"{word}\" is reserved in Rhai; choose another name, or as a key write it in quotes")
+        }
         Fault::ErrorParsing(error, _) => lower_first(&error.to_string()),
         other => {
             let whole = other.to_string();
@@ -151,20 +187,42 @@ fn plain_types(rhai_types: &str) -> String {
 }
 
 fn no_function(signature: &str, names: &[&str]) -> String {
-    let (name, given) = signature.split_once(" (").map_or((signature, String::new()), |(name, rest)| (name, plain_types(rest.strip_suffix(')').unwrap_or(rest))));
-    let forms: Vec<_> = manual::entries().iter().flat_map(|entry| &entry.forms).filter(|form| form.name == name).map(|form| form.text).collect();
+    let (name, given) = signature
+        .split_once(" (")
+        .map_or((signature, String::new()), |(name, rest)| (name, plain_types(rest.strip_suffix(')').unwrap_or(rest))));
+    let forms: Vec<_> = manual::entries()
+        .iter()
+        .flat_map(|entry| &entry.forms)
+        .filter(|form| form.name == name)
+        .map(|form| form.text)
+        .collect();
     match (name, given.as_str()) {
         ("^", _) => "^ is XOR, for whole numbers; for a power write **".into(),
-        (_, given) if !name.starts_with(syntax::is_word_char) && given.contains("Class") => format!("{name} does not work on ({given}); use the class's .width or .name"),
+        (_, given) if !name.starts_with(syntax::is_word_char) && given.contains("Class") => {
+            format!("{name} does not work on ({given}); use the class's .width or .name")
+        }
         _ if !name.starts_with(syntax::is_word_char) => format!("{name} does not work on ({given})"),
-        _ if name.starts_with("anon$") => format!("this closure is called with ({given}); give it one parameter for each"),
+        _ if name.starts_with("anon$") => {
+            format!("this closure is called with ({given}); give it one parameter for each")
+        }
         _ if !forms.is_empty() => format!("{name} does not take ({given}); it is used as {}", forms.join(", or ")),
         _ if manual::RHAI_FUNCTIONS.split(' ').any(|known| known == name) => format!("{name} does not take ({given})"),
         _ => {
             let (module, bare) = name.rsplit_once("::").unwrap_or(("", name));
-            let own = manual::entries().iter().flat_map(|entry| &entry.forms).map(|form| form.name).filter(|_| module.is_empty());
+            let own = manual::entries()
+                .iter()
+                .flat_map(|entry| &entry.forms)
+                .map(|form| form.name)
+                .filter(|_| module.is_empty());
             let receiver = given.split(", ").next().unwrap_or("");
-            let guess = guess(bare, manual::members(receiver).map(|form| form.name).chain(own).chain(manual::RHAI_FUNCTIONS.split(' ')).chain(names.iter().copied()));
+            let guess = guess(
+                bare,
+                manual::members(receiver)
+                    .map(|form| form.name)
+                    .chain(own)
+                    .chain(manual::RHAI_FUNCTIONS.split(' '))
+                    .chain(names.iter().copied()),
+            );
             format!("unknown function {name}({given}){guess}")
         }
     }
@@ -175,9 +233,15 @@ fn no_property(complaint: &str) -> String {
     let quoted: Vec<_> = complaint.split('\'').skip(1).step_by(2).collect();
     let [name, owner, ..] = quoted[..] else { return lower_first(complaint) };
     match manual::members(owner).find(|form| form.name == name) {
-        _ if complaint.contains("setter") => format!("a {owner} cannot be changed; its methods return a changed copy, as in x = x.{name}(...)"),
+        _ if complaint.contains("setter") => {
+            format!("a {owner} cannot be changed; its methods return a changed copy, as in x = x.{name}(...)")
+        }
         Some(form) => format!("{name} is a method; call it as {}", form.text),
         None if owner == "()" => format!("there is no value here, only (), so no .{name}"),
-        None => format!("{} has no property \"{name}\"{}", plain_types(owner), guess(name, manual::members(owner).map(|form| form.name))),
+        None => format!(
+            "{} has no property \"{name}\"{}",
+            plain_types(owner),
+            guess(name, manual::members(owner).map(|form| form.name))
+        ),
     }
 }

@@ -25,7 +25,10 @@ pub(super) fn build(host: &Arc<Host>, watch_memory: bool) -> Engine {
 
     let mut resolver = Resolver::new(host);
     for (name, text) in manual::STDLIB {
-        let module = engine.compile(text).map_err(Into::into).and_then(|mut ast| Module::eval_ast_as_new(Scope::new(), ast.set_source(name), &engine));
+        let module = engine
+            .compile(text)
+            .map_err(Into::into)
+            .and_then(|mut ast| Module::eval_ast_as_new(Scope::new(), ast.set_source(name), &engine));
         let module = rhai::Shared::new(module.expect("the standard library is compiled by the tests"));
         resolver.standard.push((name, module.clone()));
         engine.register_global_module(module);

@@ -93,7 +93,14 @@ impl Host {
         let sink = frontend.clone();
         let control = control.with_progress(move |stage, done| sink.progress(stage, done));
         let state = Mutex::new(State { store: settings.store.clone(), ..State::default() });
-        Arc::new(Self { frontend, control, settings, memory: MemoryWatch::new(), spare_engines: Mutex::default(), state })
+        Arc::new(Self {
+            frontend,
+            control,
+            settings,
+            memory: MemoryWatch::new(),
+            spare_engines: Mutex::default(),
+            state,
+        })
     }
 
     pub(super) fn state(&self) -> MutexGuard<'_, State> {
@@ -117,7 +124,11 @@ impl Host {
 
     /// A table in the chosen format, and as HTML where that can be shown.
     pub fn table_output(&self, render: impl Fn(Format) -> String) -> Output {
-        Output { text: render(self.settings.format), html: self.frontend.shows_html().then(|| render(Format::Html)), svg: None }
+        Output {
+            text: render(self.settings.format),
+            html: self.frontend.shows_html().then(|| render(Format::Html)),
+            svg: None,
+        }
     }
 
     /// Each warning is given once.
@@ -125,7 +136,10 @@ impl Host {
         const MOST: usize = 50;
         let mut state = self.state();
         if state.warned.len() <= MOST && state.warned.insert(warning.into()) {
-            self.frontend.tell(&format!("warning: {}", if state.warned.len() > MOST { "further warnings are not shown" } else { warning }));
+            self.frontend.tell(&format!(
+                "warning: {}",
+                if state.warned.len() > MOST { "further warnings are not shown" } else { warning }
+            ));
         }
     }
 
@@ -135,7 +149,8 @@ impl Host {
 
     /// A path is relative to the script that names it; one typed after `--set`, to where it was typed.
     pub(super) fn path(&self, source: Option<&str>, path: &str, reading: bool) -> PathBuf {
-        let typed = self.settings.params.iter().any(|(_, value)| value == path) && (!reading || Path::new(path).exists());
+        let typed =
+            self.settings.params.iter().any(|(_, value)| value == path) && (!reading || Path::new(path).exists());
         let folder = source.filter(|_| !typed).and_then(|source| self.state().folders.get(source).cloned());
         folder.unwrap_or_default().join(path)
     }
@@ -158,14 +173,21 @@ impl Host {
         let finished = self.long(|control| sweep.execute(solvers, &self.settings.place, &folder, control))?;
         let (table, cells) = (&finished.table, &finished.table.contents.cells);
         let failure = finished.store_failure.as_ref().map(Error::to_string);
-        table.warnings().iter().filter(|&warning| Some(warning) != failure.as_ref()).for_each(|warning| self.warn(warning));
+        table
+            .warnings()
+            .iter()
+            .filter(|&warning| Some(warning) != failure.as_ref())
+            .for_each(|warning| self.warn(warning));
         self.warn_of(cells.iter().flat_map(Cell::notes));
         if let Some(failure) = finished.store_failure {
             self.state().deferred_failure.get_or_insert(failure);
         }
         if let Some(folder) = finished.planned {
             let missing = counted(cells.iter().filter(|&cell| *cell == Cell::Unfinished).count(), "cell");
-            self.frontend.tell(&format!("{missing} to compute: run `eonscript worker` on each file in {}, then this study again", folder.display()));
+            self.frontend.tell(&format!(
+                "{missing} to compute: run `eonscript worker` on each file in {}, then this study again",
+                folder.display()
+            ));
             self.state().stopped_for_plan = true;
             return Err(Error::interrupted());
         }

@@ -42,7 +42,9 @@ impl Resolver {
         }
         if name.starts_with("std/") && !path.exists() {
             let found = self.standard.iter().find(|(known, _)| *known == name).map(|(_, module)| module.clone());
-            return found.ok_or_else(|| failure(unknown("module", name, &self.standard.iter().map(|pair| pair.0).collect::<Vec<_>>())));
+            return found.ok_or_else(|| {
+                failure(unknown("module", name, &self.standard.iter().map(|pair| pair.0).collect::<Vec<_>>()))
+            });
         }
         let text = text::read(&path).map_err(failure)?;
         let identity = path.canonicalize().unwrap_or_else(|_| path.clone());
@@ -52,7 +54,10 @@ impl Resolver {
                 return Ok(module.clone());
             }
             if loaded.open.contains(&identity) || loaded.open.len() >= MOST_DEPTH {
-                let message = format!("{} imports itself, or imports nest deeper than {MOST_DEPTH}; move what is shared to a third file", path.display());
+                let message = format!(
+                    "{} imports itself, or imports nest deeper than {MOST_DEPTH}; move what is shared to a third file",
+                    path.display()
+                );
                 return Err(failure(Error::invalid(message)));
             }
             loaded.open.push(identity.clone());
@@ -76,7 +81,13 @@ impl Resolver {
 }
 
 impl ModuleResolver for Resolver {
-    fn resolve(&self, engine: &Engine, source: Option<&str>, name: &str, position: Position) -> Outcome<Shared<Module>> {
+    fn resolve(
+        &self,
+        engine: &Engine,
+        source: Option<&str>,
+        name: &str,
+        position: Position,
+    ) -> Outcome<Shared<Module>> {
         let module = self.find(engine, source, name).map_err(|mut error| {
             error.set_position(position);
             error

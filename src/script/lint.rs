@@ -11,10 +11,16 @@ pub(super) fn warn(host: &Host, ast: &AST, source: &str, text: &str) {
     let mut found = Vec::new();
     ast.walk(&mut |path| {
         match path {
-            [.., ASTNode::Expr(Expr::FnCall(call, at)) | ASTNode::Stmt(Stmt::FnCall(call, at))] => found.extend(arithmetic(call).map(|warning| (*at, warning))),
-            [around @ .., ASTNode::Stmt(Stmt::Expr(expression))] => found.extend(dropped_copy(expression, around, text)),
+            [.., ASTNode::Expr(Expr::FnCall(call, at)) | ASTNode::Stmt(Stmt::FnCall(call, at))] => {
+                found.extend(arithmetic(call).map(|warning| (*at, warning)))
+            }
+            [around @ .., ASTNode::Stmt(Stmt::Expr(expression))] => {
+                found.extend(dropped_copy(expression, around, text))
+            }
             // Rhai's walk does not enter the arguments of methods.
-            [.., ASTNode::Expr(Expr::MethodCall(call, _))] => call.args.iter().for_each(|argument| within(argument, &mut found)),
+            [.., ASTNode::Expr(Expr::MethodCall(call, _))] => {
+                call.args.iter().for_each(|argument| within(argument, &mut found))
+            }
             _ => {}
         }
         found.len() < MOST_WARNINGS
@@ -30,8 +36,12 @@ pub(super) fn warn(host: &Host, ast: &AST, source: &str, text: &str) {
 fn within(expression: &Expr, found: &mut Vec<(Position, String)>) {
     expression.walk(&mut Vec::new(), &mut |path| {
         match path {
-            [.., ASTNode::Expr(Expr::FnCall(call, at)) | ASTNode::Stmt(Stmt::FnCall(call, at))] => found.extend(arithmetic(call).map(|warning| (*at, warning))),
-            [.., ASTNode::Expr(Expr::MethodCall(call, _))] => call.args.iter().for_each(|argument| within(argument, found)),
+            [.., ASTNode::Expr(Expr::FnCall(call, at)) | ASTNode::Stmt(Stmt::FnCall(call, at))] => {
+                found.extend(arithmetic(call).map(|warning| (*at, warning)))
+            }
+            [.., ASTNode::Expr(Expr::MethodCall(call, _))] => {
+                call.args.iter().for_each(|argument| within(argument, found))
+            }
             _ => {}
         }
         true
@@ -55,7 +65,9 @@ fn whole_value(expression: &Expr) -> Option<i64> {
 fn arithmetic(call: &FnCallExpr) -> Option<String> {
     let [left, right] = &call.args[..] else { return None };
     match (call.name.as_str(), whole_value(left), whole_value(right)) {
-        ("/", Some(a), Some(b)) if a.checked_rem(b)? != 0 => Some(format!("{a}/{b} divides whole numbers and gives {}; write {a}.0/{b}", a / b)),
+        ("/", Some(a), Some(b)) if a.checked_rem(b)? != 0 => {
+            Some(format!("{a}/{b} divides whole numbers and gives {}; write {a}.0/{b}", a / b))
+        }
         ("^", Some(10), Some(b)) => Some(format!("^ is XOR, so 10^{b} is {}; write 1e{b}, or 10.0 ** {b}", 10 ^ b)),
         ("^", Some(a), Some(b)) => Some(format!("^ is XOR, so {a}^{b} is {}; for a power write {a} ** {b}", a ^ b)),
         ("^", Some(_), _) | ("^", _, Some(_)) => Some("^ is XOR; for a power write **".into()),
@@ -82,5 +94,10 @@ fn dropped_copy(mut expression: &Expr, around: &[ASTNode], text: &str) -> Option
         _ => in_loop && next.first() == Some(&"}"),
     };
     let name = &call.name;
-    dropped.then(|| (*position, format!(".{name}(...) returns a changed copy, which is dropped here; keep it, as in x = x.{name}(...)")))
+    dropped.then(|| {
+        (
+            *position,
+            format!(".{name}(...) returns a changed copy, which is dropped here; keep it, as in x = x.{name}(...)"),
+        )
+    })
 }

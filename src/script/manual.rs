@@ -16,7 +16,8 @@ pub(crate) const RHAI_FUNCTIONS: &str = "print debug type_of call curry eval Fn 
     contains sort reverse keys values abs min max sqrt exp ln log round floor ceiling to_int to_float to_string range";
 
 /// Keys of the maps that scripts are given, besides the columns of a table.
-pub(super) const MAP_KEYS: &str = "from to km slots name class width path hops free starts load mode classes low high occupancy probability pattern";
+pub(super) const MAP_KEYS: &str =
+    "from to km slots name class width path hops free starts load mode classes low high occupancy probability pattern";
 
 /// One way to write a call or a property.
 #[derive(Debug)]
@@ -41,7 +42,8 @@ pub(crate) struct Entry {
 impl Form {
     fn parse(text: &'static str) -> Self {
         let (call, returns) = text.split_once(" -> ").map_or((text, None), |(call, returns)| (call, Some(returns)));
-        let (path, parameters) = call.split_once('(').map_or((call, None), |(path, rest)| (path, rest.strip_suffix(')')));
+        let (path, parameters) =
+            call.split_once('(').map_or((call, None), |(path, rest)| (path, rest.strip_suffix(')')));
         let (owner, name) = path.split_once('.').map_or((None, path), |(owner, name)| (Some(owner), name));
         Self { text, owner, name, parameters, returns }
     }
@@ -57,7 +59,8 @@ fn parse(lines: impl Iterator<Item = &'static str>, entries: &mut Vec<Entry>) {
                 Some(code) => entry.example.push(code),
                 None => entry.summary = format!("{} {indented}", entry.summary).trim_start().into(),
             },
-            _ if line.is_empty() => entries.extend(Some(Entry { section, ..std::mem::take(&mut entry) }).filter(|entry| !entry.forms.is_empty())),
+            _ if line.is_empty() => entries
+                .extend(Some(Entry { section, ..std::mem::take(&mut entry) }).filter(|entry| !entry.forms.is_empty())),
             _ => entry.forms.push(Form::parse(line)),
         }
     }
@@ -100,7 +103,9 @@ fn overview() -> String {
     let sections = entries().chunk_by(|a, b| a.section == b.section).map(|entries| {
         let mut lines = vec![entries[0].section.to_owned(), " ".into()];
         let mut seen = std::collections::HashSet::new();
-        for form in entries.iter().flat_map(|entry| &entry.forms).filter(|form| seen.insert((form.owner.is_some(), form.name))) {
+        for form in
+            entries.iter().flat_map(|entry| &entry.forms).filter(|form| seen.insert((form.owner.is_some(), form.name)))
+        {
             let name = format!(" {}{}", if form.owner.is_some() { "." } else { "" }, form.name);
             match lines.last_mut().filter(|line| line.len() + name.len() < 80) {
                 Some(line) => *line += &name,
@@ -134,7 +139,8 @@ pub(crate) fn help(name: &str) -> Result<String> {
         _ if name.is_empty() => Ok(overview()),
         false => Ok(pages.join("\n\n")),
         true => {
-            let guess = super::diagnostic::guess(name, forms().flat_map(|form| [Some(form.name), form.owner]).flatten());
+            let guess =
+                super::diagnostic::guess(name, forms().flat_map(|form| [Some(form.name), form.owner]).flatten());
             let rhai = if guess.is_empty() { "; Rhai's own functions are in its book, at rhai.rs/book" } else { "" };
             Err(Error::invalid(format!("no help on \"{name}\"{guess}{rhai}")))
         }
@@ -143,7 +149,9 @@ pub(crate) fn help(name: &str) -> Result<String> {
 
 /// docs/reference.md.
 pub(crate) fn markdown() -> String {
-    let mut page = String::from("# Script reference\n\n<!-- Made by `eonscript help --markdown`; edit src/script/builtins.txt or stdlib/. -->\n\n");
+    let mut page = String::from(
+        "# Script reference\n\n<!-- Made by `eonscript help --markdown`; edit src/script/builtins.txt or stdlib/. -->\n\n",
+    );
     page += "Scripts are written in [Rhai](https://rhai.rs/book). Values are immutable: a method returns a changed copy. Any number may be\n";
     page += "written as an integer or a float, and names of modes and options ignore letter case. `eonscript help NAME` shows one entry.\n";
     page += "The files that the examples read are in [examples/data](../examples/data).\n";
@@ -151,7 +159,12 @@ pub(crate) fn markdown() -> String {
         page += &format!("\n## {}\n", entries[0].section);
         for entry in entries {
             let forms: Vec<_> = entry.forms.iter().map(|form| format!("**`{}`**", form.text)).collect();
-            page += &format!("\n{}\n\n{}\n\n```rhai\n{}\n```\n", forms.join("\\\n"), entry.summary, entry.example.join("\n"));
+            page += &format!(
+                "\n{}\n\n{}\n\n```rhai\n{}\n```\n",
+                forms.join("\\\n"),
+                entry.summary,
+                entry.example.join("\n")
+            );
         }
     }
     page
@@ -162,8 +175,12 @@ pub(crate) fn definitions() -> String {
     let mut file = String::from("module static;\n");
     for (entry, form) in entries().iter().flat_map(|entry| entry.forms.iter().map(move |form| (entry, form))) {
         let receiver = form.owner.map(|owner| format!("{}: {owner}", owner.to_lowercase()));
-        let own = form.parameters.into_iter().flat_map(|list| list.split(", ")).filter(|parameter| !parameter.is_empty());
-        let parameters: Vec<_> = receiver.into_iter().chain(own.map(|p| if p.contains(':') { p.into() } else { format!("{p}: ?") })).collect();
+        let own =
+            form.parameters.into_iter().flat_map(|list| list.split(", ")).filter(|parameter| !parameter.is_empty());
+        let parameters: Vec<_> = receiver
+            .into_iter()
+            .chain(own.map(|p| if p.contains(':') { p.into() } else { format!("{p}: ?") }))
+            .collect();
         let getter = if form.parameters.is_none() { "get " } else { "" };
         file += &format!("\n/// {}\n///\n/// ```rhai\n/// {}\n/// ```\n", entry.summary, entry.example.join("\n/// "));
         file += &format!("fn {getter}{}({}) -> {};\n", form.name, parameters.join(", "), form.returns.unwrap_or("?"));

@@ -4,8 +4,8 @@
 use std::ops::Range;
 
 pub(crate) const KEYWORDS: [&str; 25] = [
-    "as", "break", "catch", "const", "continue", "do", "else", "export", "false", "fn", "for", "if", "import", "in", "let", "loop",
-    "private", "return", "switch", "this", "throw", "true", "try", "until", "while",
+    "as", "break", "catch", "const", "continue", "do", "else", "export", "false", "fn", "for", "if", "import", "in",
+    "let", "loop", "private", "return", "switch", "this", "throw", "true", "try", "until", "while",
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +30,9 @@ fn run_length(text: &str, belongs: impl Fn(char) -> bool) -> usize {
 
 fn first_token(text: &str) -> Option<(Kind, usize)> {
     let first = text.chars().next()?;
-    let closed_by = |opening: usize, end: &str, kind| text[opening..].find(end).map_or((Kind::Unclosed, text.len()), |at| (kind, opening + at + end.len()));
+    let closed_by = |opening: usize, end: &str, kind| {
+        text[opening..].find(end).map_or((Kind::Unclosed, text.len()), |at| (kind, opening + at + end.len()))
+    };
     Some(match first {
         '/' if text.starts_with("//") => (Kind::Comment, run_length(text, |c| c != '\n')),
         '/' if text.starts_with("/*") => closed_by(2, "*/", Kind::Comment),
@@ -71,7 +73,9 @@ pub(crate) fn tokens(text: &str) -> impl Iterator<Item = (Kind, Range<usize>)> {
 
 /// The pieces that are code.
 pub(crate) fn code(text: &str) -> impl Iterator<Item = (Kind, &str)> {
-    tokens(text).filter(|(kind, _)| !matches!(kind, Kind::Space | Kind::Comment)).map(|(kind, span)| (kind, &text[span]))
+    tokens(text)
+        .filter(|(kind, _)| !matches!(kind, Kind::Space | Kind::Comment))
+        .map(|(kind, span)| (kind, &text[span]))
 }
 
 /// Whether a bracket, a text or an operator waits for more.
@@ -85,7 +89,9 @@ pub(crate) fn is_unfinished(text: &str) -> bool {
         // "1." is a whole number.
         last = if last.0 == Kind::Number && token.1 == "." { last } else { token };
     }
-    depth > 0 || last.0 == Kind::Unclosed || matches!(last.1, "." | "," | "+" | "-" | "*" | "/" | "=" | "|" | "&" | "else")
+    depth > 0
+        || last.0 == Kind::Unclosed
+        || matches!(last.1, "." | "," | "+" | "-" | "*" | "/" | "=" | "|" | "&" | "else")
 }
 
 /// The byte at which a line and a column, both counted from 1 and in characters, lie.
@@ -97,7 +103,8 @@ pub(crate) fn offset(text: &str, position: rhai::Position) -> Option<usize> {
 
 /// The end of the token at `start`, or of the call that it begins.
 pub(crate) fn call_end(text: &str, start: usize) -> usize {
-    let mut pieces = tokens(&text[start..]).map(|(kind, span)| (kind, &text[start..][span.clone()], start + span.end)).peekable();
+    let mut pieces =
+        tokens(&text[start..]).map(|(kind, span)| (kind, &text[start..][span.clone()], start + span.end)).peekable();
     let Some((kind, _, end)) = pieces.next() else { return start };
     if kind != Kind::Word || pieces.peek().is_none_or(|next| next.1 != "(") {
         return end;

@@ -109,7 +109,11 @@ impl Table {
     /// The same table with a value from elsewhere, such as a published one, beside each cell.
     pub(crate) fn beside(&self, name: &str, values: Vec<Value>) -> Result<Self> {
         if values.len() != self.rows().len() {
-            bail!("the table has {} cells, so it needs as many values beside them, not {}", self.rows().len(), values.len());
+            bail!(
+                "the table has {} cells, so it needs as many values beside them, not {}",
+                self.rows().len(),
+                values.len()
+            );
         }
         if super::records::COLUMNS.contains(&name) || self.contents.axes.iter().any(|axis| axis.name == name) {
             bail!("the table already has a column \"{name}\"; choose another name");

@@ -17,8 +17,12 @@ fn failure(action: &str, cause: impl std::fmt::Display) -> Error {
 }
 
 pub(super) fn install(prefix: Option<&Path>) -> Result<()> {
-    let chosen = prefix.map(|prefix| prefix.join("share/jupyter")).or_else(|| std::env::var_os("JUPYTER_DATA_DIR").map(Into::into));
-    let data = chosen.map_or_else(jupyter_zmq_client::user_data_dir, Ok).map_err(|e| failure("find Jupyter's folder (give --prefix)", e))?;
+    let chosen = prefix
+        .map(|prefix| prefix.join("share/jupyter"))
+        .or_else(|| std::env::var_os("JUPYTER_DATA_DIR").map(Into::into));
+    let data = chosen
+        .map_or_else(jupyter_zmq_client::user_data_dir, Ok)
+        .map_err(|e| failure("find Jupyter's folder (give --prefix)", e))?;
     let program = std::env::current_exe().map_err(|e| failure("find the eonscript program", e))?;
     let specification = serde_json::json!({
         "argv": [program.to_string_lossy(), "kernel", "run", "{connection_file}"],
@@ -40,7 +44,8 @@ pub(super) fn serve(connection_file: &Path, control: &Control, settings: Setting
         return Err(failure("sign messages", "only hmac-sha256 is supported; set it as Session.signature_scheme"));
     }
     given.entry("signature_scheme").or_insert("hmac-sha256".into());
-    let connection = serde_json::from_value(given.into()).map_err(|e| Error::invalid(e.to_string()).at(connection_file.display()))?;
+    let connection = serde_json::from_value(given.into())
+        .map_err(|e| Error::invalid(e.to_string()).at(connection_file.display()))?;
     let (outbox, requests) = sockets::open(connection, control.clone())?;
     requests::Kernel::new(outbox, control, settings).serve(&requests);
     Ok(())

@@ -14,7 +14,11 @@ const PROGRESS_EVERY: Duration = Duration::from_millis(200);
 
 pub(super) fn bundle(output: Output) -> Value {
     let forms = [("text/plain", Some(output.text)), ("text/html", output.html), ("image/svg+xml", output.svg)];
-    forms.into_iter().filter_map(|(media_type, content)| Some((media_type.to_owned(), Value::from(content?)))).collect::<serde_json::Map<_, _>>().into()
+    forms
+        .into_iter()
+        .filter_map(|(media_type, content)| Some((media_type.to_owned(), Value::from(content?))))
+        .collect::<serde_json::Map<_, _>>()
+        .into()
 }
 
 #[derive(Default)]
@@ -108,7 +112,11 @@ impl Frontend for Notebook {
         running.progress_due = Some(now + PROGRESS_EVERY);
         drop(running);
         let text = format!("{:.0}%  {stage}", 100.0 * done);
-        self.show_progress(Some(Output { html: Some(format!("<progress value=\"{done:.3}\"></progress> {}", html_text(&text))), text, svg: None }));
+        self.show_progress(Some(Output {
+            html: Some(format!("<progress value=\"{done:.3}\"></progress> {}", html_text(&text))),
+            text,
+            svg: None,
+        }));
     }
 
     fn end_progress(&self) {

@@ -39,8 +39,10 @@ fn glob_matches(pattern: &str, text: &str) -> bool {
     let mut matched: Vec<bool> = (0..=text.len()).map(|length| length == 0).collect();
     for wanted in pattern.chars() {
         let shortest = matched.iter().position(|&matches| matches).unwrap_or(usize::MAX);
-        let extends = |length: usize| length > 0 && matched[length - 1] && (wanted == '?' || wanted == text[length - 1]);
-        matched = (0..=text.len()).map(|length| if wanted == '*' { length >= shortest } else { extends(length) }).collect();
+        let extends =
+            |length: usize| length > 0 && matched[length - 1] && (wanted == '?' || wanted == text[length - 1]);
+        matched =
+            (0..=text.len()).map(|length| if wanted == '*' { length >= shortest } else { extends(length) }).collect();
     }
     matched[text.len()]
 }
@@ -57,7 +59,13 @@ pub(super) struct Kernel {
 impl Kernel {
     pub fn new(outbox: Outbox, control: &Control, settings: Settings) -> Self {
         let notebook = Notebook::new(outbox.clone());
-        Self { outbox, context: Context::new(Host::new(notebook.clone(), control, settings)), notebook, history: Vec::new(), uncounted: 0 }
+        Self {
+            outbox,
+            context: Context::new(Host::new(notebook.clone(), control, settings)),
+            notebook,
+            history: Vec::new(),
+            uncounted: 0,
+        }
     }
 
     pub fn serve(&mut self, requests: &mpsc::Receiver<Request>) {
@@ -70,14 +78,19 @@ impl Kernel {
                 let reply = self.reply(&request)?;
                 // The cells queued behind a failed one are called off; they are taken before the
                 // reply goes out, so that none sent in answer to it is among them.
-                if reply["status"] == "error" && request.content["stop_on_error"] != false && request.content["silent"] != true {
+                if reply["status"] == "error"
+                    && request.content["stop_on_error"] != false
+                    && request.content["silent"] != true
+                {
                     waiting.extend(std::iter::from_fn(|| requests.recv_timeout(Duration::from_millis(20)).ok()));
                 }
                 Some(reply)
             });
             for request in waiting {
                 let aborted = json!({"status": "aborted", "execution_count": self.history.len()});
-                outbox.answer(&request, || if request.kind() == "execute_request" { Some(aborted) } else { self.reply(&request) });
+                outbox.answer(&request, || {
+                    if request.kind() == "execute_request" { Some(aborted) } else { self.reply(&request) }
+                });
             }
         }
     }
@@ -120,16 +133,25 @@ impl Kernel {
         let name = if counted { format!("<cell {count}>") } else { format!("<input {}>", self.uncounted) };
         let shown = self.context.run_input(&name, code).map(|output| {
             if let Some(output) = output {
-                self.history.last_mut().filter(|_| counted).into_iter().for_each(|entry| entry.1 = Some(output.text.clone()));
-                self.notebook.publish("execute_result", json!({"execution_count": count, "data": bundle(output), "metadata": {}}));
+                self.history
+                    .last_mut()
+                    .filter(|_| counted)
+                    .into_iter()
+                    .for_each(|entry| entry.1 = Some(output.text.clone()));
+                self.notebook.publish(
+                    "execute_result",
+                    json!({"execution_count": count, "data": bundle(output), "metadata": {}}),
+                );
             }
         });
-        let reply = match shown.and(self.context.host.take_deferred_failure().map_or(Ok(()), |error| Err(error.into()))) {
+        let reply = match shown.and(self.context.host.take_deferred_failure().map_or(Ok(()), |error| Err(error.into())))
+        {
             Ok(()) => json!({"status": "ok", "execution_count": count, "payload": [], "user_expressions": {}}),
             Err(fault) => {
                 let (name, rendered) = (if fault.interrupted { "Interrupted" } else { "Error" }, fault.render("error"));
                 let message = if fault.interrupted { &rendered } else { &fault.message };
-                let mut error = json!({"ename": name, "evalue": message, "traceback": rendered.lines().collect::<Vec<_>>()});
+                let mut error =
+                    json!({"ename": name, "evalue": message, "traceback": rendered.lines().collect::<Vec<_>>()});
                 self.notebook.publish("error", error.clone());
                 (error["status"], error["execution_count"]) = ("error".into(), count.into());
                 error
@@ -144,17 +166,25 @@ impl Kernel {
         let mut entries: Vec<_> = (1_u64..).zip(&self.history).collect();
         match wanted["hist_access_type"].as_str() {
             Some("range") => {
-                let lines = wanted["start"].as_u64().unwrap_or(0)..wanted["stop"].as_u64().filter(|&stop| stop > 0).unwrap_or(u64::MAX);
-                entries.retain(|(line, _)| lines.contains(line) && matches!(wanted["session"].as_i64(), None | Some(0 | 1)));
+                let lines = wanted["start"].as_u64().unwrap_or(0)
+                    ..wanted["stop"].as_u64().filter(|&stop| stop > 0).unwrap_or(u64::MAX);
+                entries.retain(|(line, _)| {
+                    lines.contains(line) && matches!(wanted["session"].as_i64(), None | Some(0 | 1))
+                });
             }
             Some("search") => {
                 let is_last = |line: u64, code: &str| self.history[line as usize..].iter().all(|later| later.0 != code);
-                entries.retain(|(line, (code, _))| glob_matches(wanted["pattern"].as_str().unwrap_or("*"), code) && (wanted["unique"] != true || is_last(*line, code)));
+                entries.retain(|(line, (code, _))| {
+                    glob_matches(wanted["pattern"].as_str().unwrap_or("*"), code)
+                        && (wanted["unique"] != true || is_last(*line, code))
+                });
             }
             _ => {}
         }
         let skipped = wanted["n"].as_u64().map_or(0, |n| entries.len().saturating_sub(n as usize));
-        let entry = |(line, (code, result)): &(u64, &(String, Option<String>))| json!([1, line, if wanted["output"] == true { json!([code, result]) } else { json!(code) }]);
+        let entry = |(line, (code, result)): &(u64, &(String, Option<String>))| {
+            json!([1, line, if wanted["output"] == true { json!([code, result]) } else { json!(code) }])
+        };
         entries[skipped..].iter().map(entry).collect()
     }
 }

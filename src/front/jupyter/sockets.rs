@@ -65,7 +65,10 @@ impl Outbox {
 
 /// Binds the sockets, and serves them on a thread of their own until the kernel is shut down.
 pub(super) fn open(connection: ConnectionInfo, control: Control) -> Result<(Outbox, mpsc::Receiver<Request>)> {
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(|e| failure("start the kernel", e))?;
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()
+        .map_err(|e| failure("start the kernel", e))?;
     let ((sender, outgoing), (to_kernel, requests)) = (unbounded_channel(), mpsc::channel());
     let outbox = Outbox(sender);
     let bound = runtime.block_on(async {
@@ -103,14 +106,23 @@ fn parsed(raw: RawMessage, on_control: bool) -> Option<Request> {
     Some(Request { envelope: Arc::new(envelope), content: serde_json::from_slice(&raw.jparts[3]).ok()?, on_control })
 }
 
-async fn receive(mut from: client::RouterRecvConnection, on_control: bool, outbox: Outbox, kernel: mpsc::Sender<Request>, control: Control) {
+async fn receive(
+    mut from: client::RouterRecvConnection,
+    on_control: bool,
+    outbox: Outbox,
+    kernel: mpsc::Sender<Request>,
+    control: Control,
+) {
     loop {
         let Ok(frames) = from.socket.recv().await else {
             tokio::time::sleep(Duration::from_millis(10)).await;
             continue;
         };
         // A message with a wrong signature is dropped here.
-        let Some(request) = RawMessage::from_multipart(frames, &from.mac).ok().and_then(|raw| parsed(raw, on_control)) else { continue };
+        let Some(request) = RawMessage::from_multipart(frames, &from.mac).ok().and_then(|raw| parsed(raw, on_control))
+        else {
+            continue;
+        };
         match request.kind() {
             "interrupt_request" => {
                 control.cancel();
@@ -118,7 +130,8 @@ async fn receive(mut from: client::RouterRecvConnection, on_control: bool, outbo
             }
             "shutdown_request" => {
                 control.cancel();
-                outbox.answer(&request, || Some(json!({"status": "ok", "restart": request.content["restart"] == true})));
+                outbox
+                    .answer(&request, || Some(json!({"status": "ok", "restart": request.content["restart"] == true})));
                 outbox.send(Outgoing::Exit);
             }
             "kernel_info_request" if on_control => outbox.answer(&request, || Some(kernel_info())),
@@ -140,11 +153,18 @@ async fn follow_parent(outbox: Outbox, control: Control) {
     }
 }
 
-async fn send(mut outgoing: UnboundedReceiver<Outgoing>, mut shell: client::RouterSendConnection, mut control: client::RouterSendConnection, mut iopub: client::KernelIoPubConnection) {
+async fn send(
+    mut outgoing: UnboundedReceiver<Outgoing>,
+    mut shell: client::RouterSendConnection,
+    mut control: client::RouterSendConnection,
+    mut iopub: client::KernelIoPubConnection,
+) {
     // A failure to send means that the front end has gone, and another may come.
     while let Some(message) = outgoing.recv().await {
         match message {
-            Outgoing::Publish(request, kind, content) => drop(iopub.send(request.child(kind, content).with_zmq_identities(Vec::new())).await),
+            Outgoing::Publish(request, kind, content) => {
+                drop(iopub.send(request.child(kind, content).with_zmq_identities(Vec::new())).await)
+            }
             Outgoing::Reply(request, content) => {
                 let reply = request.child(&request.kind().replace("_request", "_reply"), content);
                 drop(if request.on_control { control.send(reply).await } else { shell.send(reply).await });

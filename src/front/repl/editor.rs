@@ -29,7 +29,9 @@ impl Completer for Assistant {
         let before = &line[..cursor];
         let (start, names) = match before.split_once(' ') {
             Some((":load" | ":save", _)) => return FilenameCompleter::new().complete_path(line, cursor),
-            None if before.starts_with(':') => (0, super::COMMANDS.iter().filter(|name| name.starts_with(before)).map(|&name| name.into()).collect()),
+            None if before.starts_with(':') => {
+                (0, super::COMMANDS.iter().filter(|name| name.starts_with(before)).map(|&name| name.into()).collect())
+            }
             _ => self.0.complete(before),
         };
         Ok((start, names.into_iter().map(|name| Pair { display: name.clone(), replacement: name }).collect()))
@@ -83,8 +85,10 @@ fn terminal_error(error: ReadlineError) -> Error {
 impl Editor {
     pub fn new() -> Result<Self> {
         let colours = if is_colourful(&std::io::stdout()) { ColorMode::Enabled } else { ColorMode::Disabled };
-        let config = Config::builder().completion_type(CompletionType::List).color_mode(colours).max_history_size(5_000);
-        let mut lines = config.and_then(|config| rustyline::Editor::with_config(config.build())).map_err(terminal_error)?;
+        let config =
+            Config::builder().completion_type(CompletionType::List).color_mode(colours).max_history_size(5_000);
+        let mut lines =
+            config.and_then(|config| rustyline::Editor::with_config(config.build())).map_err(terminal_error)?;
         let history = history_file();
         // The prompt works without a history, so its failures are not reported.
         history.iter().for_each(|file| drop(lines.load_history(file)));

@@ -35,7 +35,13 @@ struct Repl<'a> {
 }
 
 pub(super) fn run(host: &Arc<Host>, interrupts: &Interrupts) -> Done {
-    let mut repl = Repl { context: Context::new(host.clone()), interrupts, transcript: Transcript::default(), inputs: 0, quitting: false };
+    let mut repl = Repl {
+        context: Context::new(host.clone()),
+        interrupts,
+        transcript: Transcript::default(),
+        inputs: 0,
+        quitting: false,
+    };
     if std::io::stdin().is_terminal() { repl.at_prompt() } else { repl.over_pipe() }
 }
 
@@ -55,13 +61,17 @@ impl Repl<'_> {
 
     /// Goes on after a failure, as the prompt does, but ends with a failing status.
     fn over_pipe(&mut self) -> Done {
-        let (mut reader, mut input, mut failed) = (BufReader::with_capacity(1 << 16, std::io::stdin()), Vec::new(), false);
+        let (mut reader, mut input, mut failed) =
+            (BufReader::with_capacity(1 << 16, std::io::stdin()), Vec::new(), false);
         while !self.quitting {
-            let ended = reader.read_until(b'\n', &mut input).map_err(|e| Error::io("read", Path::new("standard input"), &e))? == 0;
+            let ended =
+                reader.read_until(b'\n', &mut input).map_err(|e| Error::io("read", Path::new("standard input"), &e))?
+                    == 0;
             let code = text::decode(&input)?;
             // Only what has already arrived is looked at, so that a program may wait for each answer.
             let next = reader.buffer().trim_ascii_start();
-            let goes_on = [&b"."[..], b"else", b"catch"].iter().any(|start| next.starts_with(start)) || syntax::is_unfinished(&code);
+            let goes_on = [&b"."[..], b"else", b"catch"].iter().any(|start| next.starts_with(start))
+                || syntax::is_unfinished(&code);
             if ended || code.trim_start().starts_with(':') || !goes_on {
                 match self.take(&code) {
                     Err(fault) if fault.interrupted => return Err(fault.into()),
@@ -99,13 +109,20 @@ impl Repl<'_> {
     }
 
     fn command(&mut self, word: &str, argument: &str) -> Result<(), Diagnostic> {
-        let short = [(":q", ":quit"), (":exit", ":quit"), (":h", ":help")].into_iter().find(|(short, _)| *short == word);
+        let short =
+            [(":q", ":quit"), (":exit", ":quit"), (":h", ":help")].into_iter().find(|(short, _)| *short == word);
         let path = Path::new(argument);
         match (choose("command", short.map_or(word, |(_, long)| long), &COMMANDS.map(|name| (name, name)))?, argument) {
             (":help", "") => print_out(&format!("{COMMAND_HELP}\n{}", manual::help("")?)),
             (":help", name) => print_out(&manual::help(name)?),
-            (":vars", _) => self.context.variables().iter().for_each(|(name, kind, value)| print_out(&format!("{name}: {kind} = {value}"))),
-            (command @ (":load" | ":save"), "") => return Err(Diagnostic::new(format!("{command} needs a file, as in {command} study.rhai"))),
+            (":vars", _) => self
+                .context
+                .variables()
+                .iter()
+                .for_each(|(name, kind, value)| print_out(&format!("{name}: {kind} = {value}"))),
+            (command @ (":load" | ":save"), "") => {
+                return Err(Diagnostic::new(format!("{command} needs a file, as in {command} study.rhai")));
+            }
             (":load", _) => {
                 let script = text::read(path)?;
                 drop(self.interrupts.during(|| self.context.run(argument, path.parent().unwrap_or(path), &script))?);

@@ -12,12 +12,20 @@ fn of_width(width: &Dynamic) -> Result<Class> {
 
 /// A class, or just its width.
 fn class(value: &Dynamic) -> Result<Class> {
-    if value.is_int() || value.is_float() { of_width(value) } else { object("a class, such as class(3), or a width", value) }
+    if value.is_int() || value.is_float() {
+        of_width(value)
+    } else {
+        object("a class, such as class(3), or a width", value)
+    }
 }
 
 /// A list of classes or widths, or one alone.
 pub(super) fn classes(value: &Dynamic) -> Result<Vec<Class>> {
-    if value.is::<Class>() || value.is_int() || value.is_float() { class(value).map(|class| vec![class]) } else { each("the classes", value, class) }
+    if value.is::<Class>() || value.is_int() || value.is_float() {
+        class(value).map(|class| vec![class])
+    } else {
+        each("the classes", value, class)
+    }
 }
 
 pub(super) fn modulation(value: &Dynamic) -> Result<Modulation> {
@@ -29,7 +37,8 @@ pub(super) fn modulation(value: &Dynamic) -> Result<Modulation> {
         bail!("a modulation needs its bits, as in #{{name: \"QPSK\", bits: 2, reach: 2500}}");
     };
     let name = given.get("name").map_or_else(|| Ok(format!("{bits} bit")), |name| text("the name", name))?;
-    let reach = given.get("reach").filter(|reach| !reach.is_unit()).map(|reach| number("the reach", reach)).transpose()?;
+    let reach =
+        given.get("reach").filter(|reach| !reach.is_unit()).map(|reach| number("the reach", reach)).transpose()?;
     Modulation::new(&name, bits, reach)
 }
 
@@ -40,9 +49,12 @@ pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
     reader(engine, host, "read_bitrates", |_, path| crate::read_bitrates(path).map(array));
     reader(engine, host, "read_modulations", |_, path| crate::read_modulations(path).map(array));
     engine.register_fn("named", |class: &mut Class, name: &str| class.named(name));
-    engine.register_fn("share", |class: &mut Class, share: Dynamic| attempt(|| class.share(number("a share", &share)?)));
+    engine
+        .register_fn("share", |class: &mut Class, share: Dynamic| attempt(|| class.share(number("a share", &share)?)));
     engine.register_fn("holding", |class: &mut Class, holding: Holding| class.holding(holding));
-    engine.register_fn("holding", |class: &mut Class, mean: Dynamic| attempt(|| Ok(class.holding(Holding::exponential(mean_of(&mean)?)?))));
+    engine.register_fn("holding", |class: &mut Class, mean: Dynamic| {
+        attempt(|| Ok(class.holding(Holding::exponential(mean_of(&mean)?)?)))
+    });
     engine.register_get("name", |class: &mut Class| class.name());
     engine.register_get("width", |class: &mut Class| or_unit(class.width().map(|width| width as i64)));
     engine.register_get("gbps", |class: &mut Class| or_unit(class.gbps()));
@@ -52,18 +64,28 @@ pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
     engine.register_get("bits", |format: &mut Modulation| format.bits);
     engine.register_get("reach", |format: &mut Modulation| or_unit(format.reach));
     // Rhai calls values of different types unequal, which would silently mislead a rate function.
-    let mismatch = || -> Outcome<bool> { attempt(|| Err(Error::invalid("a class is compared with a number or a text; compare its .width or .name"))) };
+    let mismatch = || -> Outcome<bool> {
+        attempt(|| Err(Error::invalid("a class is compared with a number or a text; compare its .width or .name")))
+    };
     for (operator, equal) in [("==", true), ("!=", false)] {
         engine.register_fn(operator, move |a: &mut Class, b: Class| (*a == b) == equal);
-        engine.register_fn(operator, move |_: &mut Class, _: i64| mismatch()).register_fn(operator, move |_: i64, _: Class| mismatch());
+        engine
+            .register_fn(operator, move |_: &mut Class, _: i64| mismatch())
+            .register_fn(operator, move |_: i64, _: Class| mismatch());
         engine.register_fn(operator, move |_: &mut Class, _: &str| mismatch());
     }
 
     engine.register_fn("exponential", |mean: Dynamic| attempt(|| Holding::exponential(mean_of(&mean)?)));
     engine.register_fn("deterministic", |time: Dynamic| attempt(|| Holding::deterministic(mean_of(&time)?)));
-    engine.register_fn("lognormal", |mean: Dynamic, sigma: Dynamic| attempt(|| Holding::lognormal(mean_of(&mean)?, number("sigma", &sigma)?)));
-    engine.register_fn("pareto", |mean: Dynamic, shape: Dynamic| attempt(|| Holding::pareto(mean_of(&mean)?, number("the Pareto shape", &shape)?)));
-    engine.register_fn("truncated", |mean: Dynamic, cap: Dynamic| attempt(|| Holding::truncated(mean_of(&mean)?, number("the cap", &cap)?)));
+    engine.register_fn("lognormal", |mean: Dynamic, sigma: Dynamic| {
+        attempt(|| Holding::lognormal(mean_of(&mean)?, number("sigma", &sigma)?))
+    });
+    engine.register_fn("pareto", |mean: Dynamic, shape: Dynamic| {
+        attempt(|| Holding::pareto(mean_of(&mean)?, number("the Pareto shape", &shape)?))
+    });
+    engine.register_fn("truncated", |mean: Dynamic, cap: Dynamic| {
+        attempt(|| Holding::truncated(mean_of(&mean)?, number("the cap", &cap)?))
+    });
 }
 
 fn mean_of(value: &Dynamic) -> Result<f64> {

@@ -35,16 +35,26 @@ fn state_counts(host: &Host, slots: &Dynamic, mix: &Dynamic, given: &Dynamic) ->
     for counts in options("state_counts() option", given, &["counts"])?.values() {
         settings.set("counts", &text("counts", counts)?.as_str().into())?;
     }
-    let counts = host.long(|control| Counts::new(slots, &widths, &widths, settings.counts.unwrap_or(Counting::RandomFit), control))?;
+    let counts = host.long(|control| {
+        Counts::new(slots, &widths, &widths, settings.counts.unwrap_or(Counting::RandomFit), control)
+    })?;
     let shares: Vec<_> = widths.iter().map(|&width| counts.blocked_shares(width)).collect();
     let at = |x: usize| {
         let states = counts.states[x];
-        let by_class = |value: &dyn Fn(usize, f64) -> Dynamic| array(widths.iter().zip(&shares).map(|(&width, shares)| value(width, shares[x]))).into();
+        let by_class = |value: &dyn Fn(usize, f64) -> Dynamic| {
+            array(widths.iter().zip(&shares).map(|(&width, shares)| value(width, shares[x]))).into()
+        };
         map([
             ("occupancy", (x as i64).into()),
             ("states", count_value(states, 1.0)),
-            ("non_blocking", by_class(&|width, blocked| count_value(counts.non_blocking(width, x), f64::from(blocked < 1.0)))),
-            ("fragmentation_blocking", by_class(&|width, _| count_value(counts.blocking[&width][x], f64::from(x + width <= slots)))),
+            (
+                "non_blocking",
+                by_class(&|width, blocked| count_value(counts.non_blocking(width, x), f64::from(blocked < 1.0))),
+            ),
+            (
+                "fragmentation_blocking",
+                by_class(&|width, _| count_value(counts.blocking[&width][x], f64::from(x + width <= slots))),
+            ),
             ("resource_blocking", by_class(&|width, _| count_value(states, f64::from(x + width > slots)))),
             ("acceptance", by_class(&|_, blocked| (1.0 - blocked).into())),
         ])
@@ -78,7 +88,11 @@ fn link_states(host: &Host, scenario: &Scenario) -> Result<Array> {
 
 pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
     let (plain, with_options, lister) = (host.clone(), host.clone(), host.clone());
-    engine.register_fn("state_counts", move |slots: Dynamic, mix: Dynamic| attempt(|| state_counts(&plain, &slots, &mix, &map([]))));
-    engine.register_fn("state_counts", move |slots: Dynamic, mix: Dynamic, given: Dynamic| attempt(|| state_counts(&with_options, &slots, &mix, &given)));
+    engine.register_fn("state_counts", move |slots: Dynamic, mix: Dynamic| {
+        attempt(|| state_counts(&plain, &slots, &mix, &map([])))
+    });
+    engine.register_fn("state_counts", move |slots: Dynamic, mix: Dynamic, given: Dynamic| {
+        attempt(|| state_counts(&with_options, &slots, &mix, &given))
+    });
     engine.register_fn("link_states", move |study: Dynamic| attempt(|| link_states(&lister, &scenario(&study)?)));
 }

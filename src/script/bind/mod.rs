@@ -34,7 +34,18 @@ pub(super) fn all(engine: &mut Engine, host: &Arc<Host>) {
     printable::<Sweep>(engine, "Sweep");
     printable::<Table>(engine, "Table");
     printable::<Listing>(engine, "Listing");
-    let binders = [network::bind, route::bind, class::bind, scenario::bind, solver::bind, outcome::bind, link_states::bind, sweep::bind, table::bind, study::bind];
+    let binders = [
+        network::bind,
+        route::bind,
+        class::bind,
+        scenario::bind,
+        solver::bind,
+        outcome::bind,
+        link_states::bind,
+        sweep::bind,
+        table::bind,
+        study::bind,
+    ];
     binders.into_iter().for_each(|bind| bind(engine, host));
 }
 
@@ -51,17 +62,31 @@ fn attempt<T>(work: impl FnOnce() -> Result<T>) -> Outcome<T> {
 }
 
 /// Binds `name(path)`.
-fn reader<T: Clone + Send + Sync + 'static>(engine: &mut Engine, host: &Arc<Host>, name: &str, read: fn(&Host, &Path) -> Result<T>) {
+fn reader<T: Clone + Send + Sync + 'static>(
+    engine: &mut Engine,
+    host: &Arc<Host>,
+    name: &str,
+    read: fn(&Host, &Path) -> Result<T>,
+) {
     let host = host.clone();
-    engine.register_fn(name, move |call: NativeCallContext, path: &str| attempt(|| host.long(|_| read(&host, &host.path(call.call_source(), path, true)))));
+    engine.register_fn(name, move |call: NativeCallContext, path: &str| {
+        attempt(|| host.long(|_| read(&host, &host.path(call.call_source(), path, true))))
+    });
 }
 
 /// Binds `value.name(path)`.
-fn writer<T: Clone + Send + Sync + 'static>(engine: &mut Engine, host: &Arc<Host>, name: &str, write: fn(&T, &Path) -> Result<()>) {
+fn writer<T: Clone + Send + Sync + 'static>(
+    engine: &mut Engine,
+    host: &Arc<Host>,
+    name: &str,
+    write: fn(&T, &Path) -> Result<()>,
+) {
     let host = host.clone();
-    engine.register_fn(name, move |call: NativeCallContext, value: &mut T, path: ImmutableString| match host.is_checking() {
-        true => Ok(()),
-        false => attempt(|| write(value, &host.path(call.call_source(), &path, false))),
+    engine.register_fn(name, move |call: NativeCallContext, value: &mut T, path: ImmutableString| {
+        match host.is_checking() {
+            true => Ok(()),
+            false => attempt(|| write(value, &host.path(call.call_source(), &path, false))),
+        }
     });
 }
 
@@ -70,7 +95,11 @@ fn plotter<T: Clone + Send + Sync + 'static>(engine: &mut Engine, host: &Arc<Hos
     let (shower, saver) = (host.clone(), host.clone());
     engine.register_fn("plot", move |value: &mut T| attempt(|| plot(value).map(|plot| shower.show((&plot).into()))));
     engine.register_fn("plot", move |call: NativeCallContext, value: &mut T, path: ImmutableString| {
-        attempt(|| plot(value).and_then(|plot| if saver.is_checking() { Ok(()) } else { plot.save(saver.path(call.call_source(), &path, false)) }))
+        attempt(|| {
+            plot(value).and_then(|plot| {
+                if saver.is_checking() { Ok(()) } else { plot.save(saver.path(call.call_source(), &path, false)) }
+            })
+        })
     });
 }
 

@@ -42,7 +42,9 @@ fn shortest_routes(host: &Host, network: &Network, given: &Dynamic) -> Result<Ar
 fn links(network: &mut Network) -> Array {
     let end = |index: usize| node_value(network.node_name(index));
     let slots = |index: usize| or_unit(network.slots_of(index).map(|slots| slots as i64));
-    array(network.links().iter().enumerate().map(|(i, link)| map([("from", end(link.from)), ("to", end(link.to)), ("km", or_unit(link.km)), ("slots", slots(i))])))
+    array(network.links().iter().enumerate().map(|(i, link)| {
+        map([("from", end(link.from)), ("to", end(link.to)), ("km", or_unit(link.km)), ("slots", slots(i))])
+    }))
 }
 
 pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
@@ -60,7 +62,8 @@ pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
     engine.register_fn("read_network", move |call: NativeCallContext, path: &str, given: Dynamic| {
         attempt(|| {
             let given = options("read_network() option", &given, &["parallel"])?;
-            let parallel = given.get("parallel").map_or(Ok(Parallel::default()), |rule| text("parallel", rule)?.parse())?;
+            let parallel =
+                given.get("parallel").map_or(Ok(Parallel::default()), |rule| text("parallel", rule)?.parse())?;
             own.long(|_| read(&own, &own.path(call.call_source(), path, true), parallel))
         })
     });
@@ -72,14 +75,23 @@ pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
     engine.register_fn("one_way", |network: &mut Network| attempt(|| network.one_way()));
     engine.register_fn("named", |network: &mut Network, name: &str| network.named(name));
     let (plain, with_options) = (host.clone(), host.clone());
-    engine.register_fn("shortest_routes", move |network: &mut Network| attempt(|| shortest_routes(&plain, network, &map([]))));
-    engine.register_fn("shortest_routes", move |network: &mut Network, given: Dynamic| attempt(|| shortest_routes(&with_options, network, &given)));
+    engine.register_fn("shortest_routes", move |network: &mut Network| {
+        attempt(|| shortest_routes(&plain, network, &map([])))
+    });
+    engine.register_fn("shortest_routes", move |network: &mut Network, given: Dynamic| {
+        attempt(|| shortest_routes(&with_options, network, &given))
+    });
     engine.register_get("name", |network: &mut Network| network.name.to_string());
     engine.register_get("nodes", |network: &mut Network| array(network.nodes().into_iter().map(node_value)));
     engine.register_get("links", links);
     engine.register_get("notes", |network: &mut Network| array(network.notes().iter().cloned()));
     engine.register_get("demands", |network: &mut Network| {
-        attempt(|| network.demands().cloned().ok_or_else(|| Error::invalid(format!("{} came without demands; use read_traffic(path)", network.name))))
+        attempt(|| {
+            network
+                .demands()
+                .cloned()
+                .ok_or_else(|| Error::invalid(format!("{} came without demands; use read_traffic(path)", network.name)))
+        })
     });
     plotter::<Network>(engine, host, |network| Ok(network.plot()));
 }

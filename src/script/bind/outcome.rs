@@ -25,7 +25,13 @@ fn solve(host: &Host, scenario: &Scenario, solver: &Solver) -> Result<Outcome> {
     if host.is_checking() && host.state().stand_ins_read > 1_000 {
         return Err(Error::interrupted());
     }
-    let outcome = host.long(|control| if host.is_checking() { crate::solve::solver::stand_in(scenario, control) } else { solver.solve_with(scenario, control) })?;
+    let outcome = host.long(|control| {
+        if host.is_checking() {
+            crate::solve::solver::stand_in(scenario, control)
+        } else {
+            solver.solve_with(scenario, control)
+        }
+    })?;
     host.warn_of(&outcome.notes);
     Ok(Outcome(Arc::new(outcome)))
 }
@@ -37,19 +43,41 @@ fn end(outcome: &crate::Outcome, node: usize) -> Dynamic {
 fn by_class(outcome: &crate::Outcome) -> Dynamic {
     let parts = outcome.by_class.iter().map(|part| {
         let (name, width) = (part.class.name().into(), or_unit(part.class.width().map(|width| width as i64)));
-        map([("name", name), ("width", width), ("gbps", or_unit(part.class.gbps())), ("bp", part.bp.into()), ("half_width", part.half_width.into())])
+        map([
+            ("name", name),
+            ("width", width),
+            ("gbps", or_unit(part.class.gbps())),
+            ("bp", part.bp.into()),
+            ("half_width", part.half_width.into()),
+        ])
     });
     array(parts).into()
 }
 
 fn by_pair(outcome: &crate::Outcome) -> Dynamic {
     let parts = outcome.by_pair.iter();
-    array(parts.map(|p| map([("from", end(outcome, p.from)), ("to", end(outcome, p.to)), ("bp", p.bp.into()), ("half_width", p.half_width.into())]))).into()
+    array(parts.map(|p| {
+        map([
+            ("from", end(outcome, p.from)),
+            ("to", end(outcome, p.to)),
+            ("bp", p.bp.into()),
+            ("half_width", p.half_width.into()),
+        ])
+    }))
+    .into()
 }
 
 fn by_link(outcome: &crate::Outcome) -> Dynamic {
     let parts = outcome.by_link.iter();
-    array(parts.map(|l| map([("from", end(outcome, l.from)), ("to", end(outcome, l.to)), ("bp", l.bp.into()), ("utilisation", l.utilisation.into())]))).into()
+    array(parts.map(|l| {
+        map([
+            ("from", end(outcome, l.from)),
+            ("to", end(outcome, l.to)),
+            ("bp", l.bp.into()),
+            ("utilisation", l.utilisation.into()),
+        ])
+    }))
+    .into()
 }
 
 type Property = (&'static str, fn(&crate::Outcome) -> Dynamic);
@@ -81,7 +109,9 @@ const PROPERTIES: [Property; 22] = [
 
 pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
     let own = host.clone();
-    engine.register_fn("solve", move |study: Dynamic, with: Dynamic| attempt(|| solve(&own, &scenario(&study)?, &solver(&with)?)));
+    engine.register_fn("solve", move |study: Dynamic, with: Dynamic| {
+        attempt(|| solve(&own, &scenario(&study)?, &solver(&with)?))
+    });
     for (name, read) in PROPERTIES {
         let host = host.clone();
         engine.register_get(name, move |outcome: &mut Outcome| {

@@ -18,7 +18,9 @@ pub(super) fn route(value: &Dynamic) -> Result<Route> {
 pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
     engine.register_fn("route", |path: Dynamic| attempt(|| from_nodes(&path)));
     reader(engine, host, "read_routes", |_, path| crate::read_routes(path).map(array));
-    engine.register_fn("weight", |route: &mut Route, weight: Dynamic| attempt(|| route.weight(number("a weight", &weight)?)));
+    engine.register_fn("weight", |route: &mut Route, weight: Dynamic| {
+        attempt(|| route.weight(number("a weight", &weight)?))
+    });
     engine.register_get("path", |route: &mut Route| array(route.path().iter().map(|name| node_value(name))));
     engine.register_get("hops", |route: &mut Route| route.hops() as i64);
     engine.register_get("km", |route: &mut Route| or_unit(route.km()));

@@ -17,7 +17,9 @@ fn traffic(value: &Dynamic) -> Result<Traffic> {
         return object("a matrix, or read_traffic(path)", value);
     }
     if !list("the traffic", value)?.first().is_some_and(Dynamic::is_map) {
-        return Traffic::matrix(each("the matrix", value, |row| each("the row", row, |weight| number("a weight", weight)))?);
+        return Traffic::matrix(each("the matrix", value, |row| {
+            each("the row", row, |weight| number("a weight", weight))
+        })?);
     }
     Traffic::pairs(each("the traffic", value, |pair| {
         let given = options("key of a pair", pair, &["from", "to", "weight"])?;
@@ -32,7 +34,12 @@ pub(super) fn guard(value: &Dynamic) -> Result<usize> {
 
 pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
     engine.register_fn("scenario", |network: Dynamic, mix: Dynamic| {
-        attempt(|| Scenario::new(&object::<Network>("a network first, such as nsfnet() (routes go in .routes(...))", &network)?, &classes(&mix)?))
+        attempt(|| {
+            Scenario::new(
+                &object::<Network>("a network first, such as nsfnet() (routes go in .routes(...))", &network)?,
+                &classes(&mix)?,
+            )
+        })
     });
     reader(engine, host, "read_scenario", |_, path| crate::read_scenario(path));
     reader(engine, host, "read_traffic", |_, path| crate::read_traffic(path));
@@ -56,15 +63,23 @@ pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
     let (for_rates, for_policy) = (host.clone(), host.clone());
     engine.register_fn("rates", move |call: NativeCallContext, scenario: &mut Scenario, rate: FnPtr| {
         let rate = Callback::new(&for_rates, &call, rate);
-        attempt(|| scenario.rates(move |from, to, class| number("a rate", &rate.call((node_value(from), node_value(to), class.clone()))?)))
+        attempt(|| {
+            scenario.rates(move |from, to, class| {
+                number("a rate", &rate.call((node_value(from), node_value(to), class.clone()))?)
+            })
+        })
     });
-    engine.register_fn("policy", move |call: NativeCallContext, scenario: &mut Scenario, choose: FnPtr| scenario.policy(Callback::new(&for_policy, &call, choose)));
+    engine.register_fn("policy", move |call: NativeCallContext, scenario: &mut Scenario, choose: FnPtr| {
+        scenario.policy(Callback::new(&for_policy, &call, choose))
+    });
     engine.register_get("network", |scenario: &mut Scenario| scenario.network.clone());
     engine.register_get("classes", |scenario: &mut Scenario| array(scenario.classes.iter().cloned()));
     engine.register_get("load", |scenario: &mut Scenario| or_unit(scenario.load));
     engine.register_get("mode", |scenario: &mut Scenario| scenario.mode.to_string());
     engine.register_get("guard", |scenario: &mut Scenario| scenario.guard as i64);
     engine.register_get("pairs", |traffic: &mut Traffic| {
-        array(traffic.entries().iter().map(|(from, to, weight)| map([("from", node_value(from)), ("to", node_value(to)), ("weight", (*weight).into())])))
+        array(traffic.entries().iter().map(|(from, to, weight)| {
+            map([("from", node_value(from)), ("to", node_value(to)), ("weight", (*weight).into())])
+        }))
     });
 }

@@ -24,8 +24,11 @@ fn parsed(typed: &str, default: &Dynamic) -> Option<Dynamic> {
     } else if default.is_bool() {
         flag
     } else if let Some(items) = default.read_lock::<Array>() {
-        let (inner, like) = (word.trim_start_matches('[').trim_end_matches(']'), items.first().cloned().unwrap_or_default());
-        let listed = || inner.split(',').map(|item| parsed(item.trim().trim_matches(['"', '\'']), &like)).collect::<Option<Array>>();
+        let (inner, like) =
+            (word.trim_start_matches('[').trim_end_matches(']'), items.first().cloned().unwrap_or_default());
+        let listed = || {
+            inner.split(',').map(|item| parsed(item.trim().trim_matches(['"', '\'']), &like)).collect::<Option<Array>>()
+        };
         json.filter(Dynamic::is_array).or_else(|| listed().map(Dynamic::from_array))
     } else {
         number.or(flag).or(json).or(Some(typed.into()))
@@ -40,7 +43,10 @@ fn param(host: &Host, name: &str, default: Option<Dynamic>) -> Result<Dynamic> {
         (None, None) => bail!("this script needs --set {name}=VALUE"),
         (Some(typed), default) => match parsed(typed, default.as_ref().unwrap_or(&Dynamic::UNIT)) {
             Some(value) => Ok(value),
-            None => bail!("--set {name}={typed} is not of the kind of its default, {:?}; give a value like that", default.unwrap_or_default()),
+            None => bail!(
+                "--set {name}={typed} is not of the kind of its default, {:?}; give a value like that",
+                default.unwrap_or_default()
+            ),
         },
     }
 }

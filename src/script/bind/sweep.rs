@@ -22,7 +22,9 @@ pub(super) fn as_data(engine: &Engine, value: &Dynamic) -> Value {
         (Ok(whole), ..) => whole.into(),
         (_, Ok(number), ..) if number.is_finite() => number.into(),
         (_, _, Ok(flag), _) => flag.into(),
-        (.., Some(items)) if items.len() <= 20 && items.iter().all(is_plain) => items.iter().map(|item| as_data(engine, item)).collect(),
+        (.., Some(items)) if items.len() <= 20 && items.iter().all(is_plain) => {
+            items.iter().map(|item| as_data(engine, item)).collect()
+        }
         _ if value.is_unit() => Value::Null,
         _ if value.is_string() => value.to_string().into(),
         _ => name.unwrap_or_else(|| label(engine, value)).into(),
@@ -31,7 +33,11 @@ pub(super) fn as_data(engine: &Engine, value: &Dynamic) -> Value {
 
 fn over_setting(sweep: &Sweep, name: &str, values: &Dynamic) -> Result<Sweep> {
     let known = ["load", "mode", "slots", "classes", "guard"].map(|name| (name, name));
-    let own = |error: Error| Error::invalid(format!("{error}. For an axis of your own, add a function: .over(\"{name}\", values, |s, v| ...)"));
+    let own = |error: Error| {
+        Error::invalid(format!(
+            "{error}. For an axis of your own, add a function: .over(\"{name}\", values, |s, v| ...)"
+        ))
+    };
     match choose("axis", name, &known).map_err(own)? {
         "load" => sweep.over_loads(&each("the loads", values, |load| number("the load", load))?),
         "mode" => sweep.over_modes(&each("the modes", values, |mode| text("the mode", mode))?),
@@ -39,28 +45,51 @@ fn over_setting(sweep: &Sweep, name: &str, values: &Dynamic) -> Result<Sweep> {
         "classes" => sweep.over_classes(&each("the mixes", values, classes)?),
         _ => {
             let guards = each("the guard bands", values, guard)?;
-            sweep.over_labelled("guard", guards.iter().map(|&slots| slots.into()).collect(), |scenario, i| scenario.guard(guards[i]))
+            sweep.over_labelled("guard", guards.iter().map(|&slots| slots.into()).collect(), |scenario, i| {
+                scenario.guard(guards[i])
+            })
         }
     }
 }
 
-fn over_function(call: NativeCallContext, sweep: &mut Sweep, name: ImmutableString, values: Dynamic, apply: FnPtr) -> Outcome<Sweep> {
+fn over_function(
+    call: NativeCallContext,
+    sweep: &mut Sweep,
+    name: ImmutableString,
+    values: Dynamic,
+    apply: FnPtr,
+) -> Outcome<Sweep> {
     let values = list("the values", &values).map_err(failure)?;
     let (mut labels, mut seen) = (Vec::new(), std::collections::HashSet::new());
     for (value, place) in values.iter().zip(1..) {
-        let label = value.as_float().ok().filter(|number| number.is_finite()).map_or_else(|| as_data(call.engine(), value), number_label);
+        let label = value
+            .as_float()
+            .ok()
+            .filter(|number| number.is_finite())
+            .map_or_else(|| as_data(call.engine(), value), number_label);
         // Objects that print alike, such as two lists of routes, are told apart by their place.
         let is_repeated = !seen.insert(label.to_string()) && label.is_string() && !value.is_string();
-        labels.push(if is_repeated { format!("{} ({place})", crate::study::sweep::label_text(&label)).into() } else { label });
+        labels.push(if is_repeated {
+            format!("{} ({place})", crate::study::sweep::label_text(&label)).into()
+        } else {
+            label
+        });
     }
     // The closure's own error is kept, as it knows its line.
     let mut fault = None;
     let swept = sweep.over_labelled(&name, labels, |scenario, index| {
-        let made = apply.call_within_context::<Dynamic>(&call, (scenario.clone(), values[index].clone())).map_err(|error| {
-            fault = Some(error);
-            Error::interrupted()
-        })?;
-        let wrong = |made| Error::invalid(format!("the function of an axis must return a scenario, such as s.guard(v), not {}", described(&made)));
+        let made = apply.call_within_context::<Dynamic>(&call, (scenario.clone(), values[index].clone())).map_err(
+            |error| {
+                fault = Some(error);
+                Error::interrupted()
+            },
+        )?;
+        let wrong = |made| {
+            Error::invalid(format!(
+                "the function of an axis must return a scenario, such as s.guard(v), not {}",
+                described(&made)
+            ))
+        };
         made.flatten().try_cast_result::<Scenario>().map_err(wrong)
     });
     swept.map_err(|error| fault.unwrap_or_else(|| failure(error)))
@@ -68,13 +97,24 @@ fn over_function(call: NativeCallContext, sweep: &mut Sweep, name: ImmutableStri
 
 pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
     engine.register_fn("sweep", |study: Dynamic| attempt(|| Ok(Sweep::new(&scenario(&study)?))));
-    engine.register_fn("over", |sweep: &mut Sweep, name: &str, values: Dynamic| attempt(|| over_setting(sweep, name, &values)));
+    engine.register_fn("over", |sweep: &mut Sweep, name: &str, values: Dynamic| {
+        attempt(|| over_setting(sweep, name, &values))
+    });
     engine.register_fn("over", over_function);
     let (runner, keeper) = (host.clone(), host.clone());
     engine.register_fn("run", move |sweep: &mut Sweep, solvers: Dynamic| {
-        attempt(|| runner.run(sweep, &if solvers.is::<Solver>() { vec![solver(&solvers)?] } else { each("the solvers", &solvers, solver)? }))
+        attempt(|| {
+            runner.run(
+                sweep,
+                &if solvers.is::<Solver>() { vec![solver(&solvers)?] } else { each("the solvers", &solvers, solver)? },
+            )
+        })
     });
     engine.register_fn("store", move |call: NativeCallContext, sweep: &mut Sweep, folder: ImmutableString| {
-        if keeper.settings.store.is_some() { sweep.clone() } else { sweep.store(keeper.path(call.call_source(), &folder, false)) }
+        if keeper.settings.store.is_some() {
+            sweep.clone()
+        } else {
+            sweep.store(keeper.path(call.call_source(), &folder, false))
+        }
     });
 }

@@ -24,8 +24,12 @@ fn tabulate(engine: &Engine, rows: &Dynamic, columns: Vec<String>) -> Result<Lis
     let rows = each("the rows", rows, |row| {
         let values = match row.read_lock::<Map>() {
             Some(map) => {
-                let missing = |column: &str| unknown("column", column, &map.keys().map(|key| key.as_str()).collect::<Vec<_>>());
-                columns.iter().map(|column| map.get(column.as_str()).cloned().ok_or_else(|| missing(column))).collect::<Result<_>>()?
+                let missing =
+                    |column: &str| unknown("column", column, &map.keys().map(|key| key.as_str()).collect::<Vec<_>>());
+                columns
+                    .iter()
+                    .map(|column| map.get(column.as_str()).cloned().ok_or_else(|| missing(column)))
+                    .collect::<Result<_>>()?
             }
             None => list("a row", row)?,
         };
@@ -40,8 +44,13 @@ fn tabulate(engine: &Engine, rows: &Dynamic, columns: Vec<String>) -> Result<Lis
 /// Rhai sorts the keys of a map, so those that say which row it is are moved to the front.
 fn own_columns(rows: &Dynamic) -> Result<Vec<String>> {
     let first = list("the rows", rows)?.into_iter().next().unwrap_or_default();
-    let mut columns: Vec<String> = object::<Map>("rows that are maps, or else a list of columns too", &first)?.keys().map(|key| key.to_string()).collect();
-    columns.sort_by_key(|column| ["name", "from", "to", "pattern", "occupancy"].iter().position(|key| key == column).unwrap_or(usize::MAX));
+    let mut columns: Vec<String> = object::<Map>("rows that are maps, or else a list of columns too", &first)?
+        .keys()
+        .map(|key| key.to_string())
+        .collect();
+    columns.sort_by_key(|column| {
+        ["name", "from", "to", "pattern", "occupancy"].iter().position(|key| key == column).unwrap_or(usize::MAX)
+    });
     Ok(columns)
 }
 
@@ -52,24 +61,47 @@ pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
         own.state().stand_ins_read += 1;
         own.long(|_| array(table.timed_records(true).map(|record| from_json(&record.into()))))
     });
-    engine.register_fn("metric", |table: &mut Table, name: Dynamic| attempt(|| table.metric(&text("the metric", &name)?)));
+    engine.register_fn("metric", |table: &mut Table, name: Dynamic| {
+        attempt(|| table.metric(&text("the metric", &name)?))
+    });
     engine.register_fn("beside", |call: NativeCallContext, table: &mut Table, name: &str, values: Dynamic| {
         let flat = |item: Dynamic| if item.is_array() { item.cast::<rhai::Array>() } else { vec![item] };
-        attempt(|| table.beside(name, list("the values", &values)?.into_iter().flat_map(flat).map(|value| as_data(call.engine(), &value)).collect()))
+        attempt(|| {
+            table.beside(
+                name,
+                list("the values", &values)?
+                    .into_iter()
+                    .flat_map(flat)
+                    .map(|value| as_data(call.engine(), &value))
+                    .collect(),
+            )
+        })
     });
     engine.register_fn("render", |table: &mut Table, format: &str| attempt(|| Ok(table.render(format.parse()?))));
     writer::<Table>(engine, host, "save", |table, path| table.save(path));
     let own = host.clone();
-    engine.register_fn("save", move |call: NativeCallContext, table: &mut Table, path: ImmutableString, given: Dynamic| {
-        attempt(|| {
-            let given = options("save() option", &given, &["provenance"])?.remove("provenance").unwrap_or(false.into());
-            let Ok(provenance) = given.as_bool() else { bail!("provenance must be true or false, not {}", described(&given)) };
-            if own.is_checking() { Ok(()) } else { table.save_as(&own.path(call.call_source(), &path, false), provenance) }
-        })
-    });
+    engine.register_fn(
+        "save",
+        move |call: NativeCallContext, table: &mut Table, path: ImmutableString, given: Dynamic| {
+            attempt(|| {
+                let given =
+                    options("save() option", &given, &["provenance"])?.remove("provenance").unwrap_or(false.into());
+                let Ok(provenance) = given.as_bool() else {
+                    bail!("provenance must be true or false, not {}", described(&given))
+                };
+                if own.is_checking() {
+                    Ok(())
+                } else {
+                    table.save_as(&own.path(call.call_source(), &path, false), provenance)
+                }
+            })
+        },
+    );
     plotter::<Table>(engine, host, Table::plot);
 
-    engine.register_fn("tabulate", |call: NativeCallContext, rows: Dynamic| attempt(|| tabulate(call.engine(), &rows, own_columns(&rows)?)));
+    engine.register_fn("tabulate", |call: NativeCallContext, rows: Dynamic| {
+        attempt(|| tabulate(call.engine(), &rows, own_columns(&rows)?))
+    });
     engine.register_fn("tabulate", |call: NativeCallContext, rows: Dynamic, columns: Dynamic| {
         attempt(|| tabulate(call.engine(), &rows, each("the columns", &columns, |column| text("a column", column))?))
     });

@@ -1,0 +1,30 @@
+//! `cargo bench` prints the figures of docs/performance.md; `cargo bench -- exact` prints one part.
+
+mod baseline;
+mod measure;
+mod simulator;
+mod solvers;
+
+const PARTS: [(&str, fn()); 6] = [
+    ("simulator", simulator::throughput),
+    ("rare", simulator::rare_events),
+    ("exact", solvers::exact),
+    ("approximations", solvers::approximations),
+    ("scale", solvers::scale),
+    ("program", solvers::program),
+];
+
+fn main() {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    // `cargo test --all-targets` runs this too, without the flag.
+    if !arguments.iter().any(|argument| argument == "--bench") {
+        return;
+    }
+    let wanted: Vec<_> = arguments.iter().filter(|argument| !argument.starts_with('-')).collect();
+    for (name, part) in PARTS {
+        if wanted.is_empty() || wanted.iter().any(|wanted| name.contains(*wanted)) {
+            println!("\n## {name}\n");
+            part();
+        }
+    }
+}

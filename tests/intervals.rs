@@ -1,0 +1,104 @@
+//! Simulated intervals cover the true value as often as they claim, down to very low blocking.
+
+mod common;
+
+use common::*;
+use eonscript::{Class, Holding, Scenario, Solver};
+use rayon::prelude::*;
+
+fn rare(precision: f64) -> Solver {
+    Solver::simulate().with("rare", true).unwrap().with("precision", precision).unwrap()
+}
+
+fn assert_coverage(solver: &Solver, study: &Scenario, seeds: u64, least: f64) {
+    let exact = Solver::exact().solve(study).unwrap().bp;
+    let covers = |&seed: &u64| {
+        let outcome = solver.with("seed", seed).unwrap().solve(study).unwrap();
+        (outcome.bp - exact).abs() <= outcome.half_width
+    };
+    let coverage = (0..seeds).into_par_iter().filter(covers).count() as f64 / seeds as f64;
+    println!("{solver}, bp {exact:.2e}: {:.1}% of {seeds} seeds", 100.0 * coverage);
+    assert!(coverage >= least, "{coverage} for {solver} on {study}");
+}
+
+#[test]
+fn plain_intervals_cover_at_light_and_heavy_load() {
+    for study in [scenario("link", 20, &[3, 4, 6], 0.3, "RF"), scenario("line3", 10, &[3, 4], 8.0, "FF")] {
+        assert_coverage(&Solver::simulate().with("precision", 0.1).unwrap(), &study, 400, 0.92);
+        assert_coverage(&simulate(2e4), &study, 400, 0.92);
+    }
+}
+
+#[test]
+fn plain_intervals_cover_when_one_class_holds_far_longer() {
+    let slow = Class::new(4).unwrap().holding(Holding::exponential(200.0).unwrap()).share(0.01).unwrap();
+    let study = scenario("link", 14, &[3], 2.0, "FF").classes(&[Class::new(3).unwrap(), slow]).unwrap();
+    assert_coverage(&Solver::simulate(), &study, 400, 0.92);
+}
+
+#[test]
+fn no_blocking_seen_gives_an_upper_bound() {
+    let outcome = simulate(1e5).solve(&scenario("link", 100, &[1], 20.0, "FF")).unwrap();
+    assert!(outcome.upper_bound && outcome.half_width >= 3e-5 && outcome.to_string().contains("< "), "{outcome}");
+}
+
+#[test]
+fn rare_events_reach_erlang_b_at_1e_minus_10() {
+    let outcome = rare(0.05).solve(&scenario("link", 100, &[1], 50.0, "FF")).unwrap();
+    assert!(outcome.converged && outcome.half_width <= 0.05 * outcome.bp, "{outcome}");
+    assert_within(outcome.bp, outcome.half_width, erlang_b(100, 50.0), &outcome.to_string());
+}
+
+/// The load at which the exact blocking is near `target`.
+fn loaded_to(study: &Scenario, target: f64) -> (Scenario, f64) {
+    let (exact, mut load) = (Solver::exact(), 1.0);
+    loop {
+        let study = study.load(load).unwrap();
+        let bp = exact.solve(&study).unwrap().bp;
+        if bp < 2.0 * target {
+            return (study, bp);
+        }
+        load *= (target / bp).powf(0.15);
+    }
+}
+
+#[test]
+fn rare_events_agree_with_exact_in_all_four_modes() {
+    for (name, slots, widths) in [("link", 22, &[2, 3, 5][..]), ("line3", 9, &[2, 3]), ("oneway3", 6, &[2, 3])] {
+        for mode in ["RF", "FF", "RF-SC", "FF-SC"] {
+            for target in [1e-6, 1e-10] {
+                let (study, exact) = loaded_to(&scenario(name, slots, widths, 1.0, mode), target);
+                let outcome = rare(0.1).solve(&study).unwrap();
+                assert!(outcome.converged, "{study}\n{outcome}");
+                assert_within(outcome.bp, outcome.half_width, exact, &study);
+            }
+        }
+    }
+}
+
+#[test]
+fn rare_event_intervals_cover() {
+    for (name, slots, widths, mode, target) in
+        [("link", 22, &[2, 3, 5][..], "FF", 1e-8), ("line3", 9, &[2, 3], "RF-SC", 1e-6)]
+    {
+        assert_coverage(&rare(0.2), &loaded_to(&scenario(name, slots, widths, 1.0, mode), target).0, 200, 0.9);
+    }
+}
+
+#[test]
+fn a_precision_out_of_reach_is_reported() {
+    for solver in [rare(0.001), Solver::simulate().with("precision", 0.001).unwrap()] {
+        let outcome = solver.with("max_requests", 1e5).unwrap().solve(&scenario("link", 20, &[1], 10.0, "FF")).unwrap();
+        assert!(!outcome.converged && outcome.notes.concat().contains("was not reached"), "{outcome}");
+    }
+}
+
+#[test]
+fn auto_names_the_method_that_it_chose() {
+    for (slots, load, method) in [(10, 5.0, "exact"), (100, 90.0, "simulate"), (100, 55.0, "rare")] {
+        let outcome =
+            Solver::auto().with("precision", 0.1).unwrap().solve(&scenario("link", slots, &[1], load, "FF")).unwrap();
+        assert_eq!(outcome.method, method);
+        assert_within(outcome.bp, outcome.half_width.max(1e-9), erlang_b(slots, load), &method);
+    }
+}
