@@ -10,7 +10,8 @@ for counts in ["RF", "FF"] {
     for row in state_counts(7, [3, 4], #{counts: counts}) {
         let key = `${counts} ${row.occupancy}`;
         let shown = if key in printed { printed[key] } else { [(), ()] };
-        let shares = row.non_blocking.map(|count| `${count}/${row.states}`);
+        let states = row.states;
+        let shares = row.non_blocking.map(|count| `${count}/${states}`);
         rows.push([counts, row.occupancy, shares[0], shown[0], shares[1], shown[1]]);
     }
 }

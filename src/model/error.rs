@@ -82,7 +82,8 @@ pub(crate) use bail;
 /// The known name that `name` is most likely a slip for.
 pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let name: String = name.to_lowercase().chars().take(100).collect();
-    let allowed = (name.chars().count() / 3).max(1);
+    // Any single character is one edit from any other.
+    let allowed = (name.chars().count() / 3).max(usize::from(name.chars().count() > 1));
     let distance = |other: &str| {
         let other = other.to_lowercase();
         let edits = strsim::damerau_levenshtein(&name, &other);

@@ -37,7 +37,7 @@ fn spell_error(value: f64, best: f64) -> String {
     }
 }
 
-/// The distinct notes of a table. One that does not hold for all cells gets a number.
+/// The distinct notes of a table. One that does not hold for all figures gets a number.
 struct Footnotes<'a> {
     numbers: HashMap<&'a str, usize>,
     lines: Vec<String>,
@@ -51,7 +51,15 @@ impl<'a> Footnotes<'a> {
             order.extend((*count == 0).then_some(note.as_str()));
             *count += 1;
         }
-        let (general, particular): (Vec<_>, Vec<_>) = order.into_iter().partition(|note| uses[note] == cells.len());
+        let solved = || cells.iter().filter_map(Cell::summary);
+        let solved_count = solved().count();
+        let holds_for_all = |note: &&str| {
+            uses[note] == cells.len()
+                || (uses[note] > 1
+                    && solved_count == uses[note]
+                    && solved().all(|cell| cell.notes.iter().any(|own| own == note)))
+        };
+        let (general, particular): (Vec<_>, Vec<_>) = order.into_iter().partition(holds_for_all);
         let general = general
             .into_iter()
             .map(|note| if note.starts_with("warning: ") { note.to_owned() } else { format!("note: {note}") });

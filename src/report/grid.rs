@@ -2,7 +2,7 @@
 
 use super::printable;
 use crate::model::check::spell_rounded;
-use comfy_table::{CellAlignment, presets};
+use comfy_table::{CellAlignment, ContentLineStyle, presets};
 use serde_json::Value;
 
 #[derive(Clone, Debug)]
@@ -64,7 +64,8 @@ impl Grid {
 
     pub fn text(&self) -> String {
         let mut table = comfy_table::Table::new();
-        table.load_style(presets::UTF8_FULL_CONDENSED.with_solid_inner_borders());
+        let solid = ContentLineStyle::new('│', '│', '│');
+        table.load_style(presets::UTF8_FULL_CONDENSED.header_lines(solid).content_lines(solid));
         table.set_header(self.header.iter().map(|name| printable(name)));
         table.add_rows(self.rows.iter().map(|row| row.iter().map(|entry| printable(entry.text())).collect::<Vec<_>>()));
         let columns = table.column_iter_mut().enumerate().filter(|(index, _)| self.is_numeric(*index));

@@ -77,6 +77,15 @@ impl Diagnostic {
                 _ => break,
             };
         }
+        if let (Fault::ErrorDataRace(what, _), Some((source, position))) = (fault, trail.last_mut())
+            && position.is_none()
+        {
+            *position = state
+                .sources
+                .get(source)
+                .and_then(|text| syntax::self_capturing_call(text, racing_method(what)?))
+                .unwrap_or_default();
+        }
         // A fault within the standard library is shown where the user called it.
         trail.retain(|(source, position)| state.sources.contains_key(source) && !position.is_none());
         trail.dedup();
@@ -108,12 +117,14 @@ impl Diagnostic {
         let mut lines = vec![format!("{severity}: {}", self.message)];
         if let Some(Place { source, line, line_number, span }) = &self.place {
             let config = Config::default().with_color(false).with_index_type(IndexType::Byte);
-            let at = (source.as_str(), span.clone());
+            // Blank lines in front give the excerpt its own line number.
+            let before = line_number - 1;
+            let at = (source.as_str(), span.start + before..span.end + before);
             let report = Report::build(ReportKind::Error, at.clone())
                 .with_config(config)
                 .with_label(Label::new(at).with_message("here"));
             let mut drawn = Vec::new();
-            let excerpt = Source::from(line.as_str()).with_display_line_offset(line_number - 1);
+            let excerpt = Source::from("\n".repeat(before) + line.as_str());
             if report.finish().write((source.as_str(), excerpt), &mut drawn).is_ok() {
                 lines.extend(String::from_utf8_lossy(&drawn).lines().skip(1).map(|line| line.trim_end().to_owned()));
             }
@@ -161,6 +172,12 @@ fn message(fault: &Fault, names: &[&str]) -> String {
             guess(key, manual::MAP_KEYS.split(' ').chain(crate::study::records::COLUMNS).chain(names.iter().copied()))
         ),
         Fault::ErrorDotExpr(complaint, _) => no_property(complaint),
+        Fault::ErrorDataRace(what, _) => {
+            let method = racing_method(what).unwrap_or("map");
+            format!(
+                "the closure uses the variable on which .{method}(...) is called, which Rhai does not allow; call it on a copy, as in let copy = x; copy.{method}(...)"
+            )
+        }
         Fault::ErrorStackOverflow(_) => {
             format!("calls nest deeper than the limit of {MOST_CALL_LEVELS}; does a function call itself without end?")
         }
@@ -176,6 +193,11 @@ fn message(fault: &Fault, names: &[&str]) -> String {
             lower_first(whole.rsplit_once(" (line ").map_or(&whole, |(cause, _)| cause))
         }
     }
+}
+
+/// Rhai says "argument #1 of function 'map'", and gives no position.
+fn racing_method(complaint: &str) -> Option<&str> {
+    complaint.split('\'').nth(1)
 }
 
 fn lower_first(text: &str) -> String {
@@ -238,10 +260,15 @@ fn no_property(complaint: &str) -> String {
         }
         Some(form) => format!("{name} is a method; call it as {}", form.text),
         None if owner == "()" => format!("there is no value here, only (), so no .{name}"),
-        None => format!(
-            "{} has no property \"{name}\"{}",
-            plain_types(owner),
-            guess(name, manual::members(owner).map(|form| form.name))
-        ),
+        None => {
+            let names = || manual::members(owner).map(|form| form.name);
+            let properties: Vec<_> =
+                manual::members(owner).filter(|form| form.parameters.is_none()).map(|form| form.name).collect();
+            let hint = match guess(name, names()) {
+                hint if hint.is_empty() && !properties.is_empty() => format!("; it has {}", properties.join(", ")),
+                hint => hint,
+            };
+            format!("{} has no property \"{name}\"{hint}", plain_types(owner))
+        }
     }
 }

@@ -60,3 +60,36 @@ pub(super) fn build(host: &Arc<Host>, watch_memory: bool) -> Engine {
     });
     engine
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::script::host::{Frontend, Output, Settings};
+    use std::collections::BTreeSet;
+
+    struct Silent;
+
+    impl Frontend for Silent {
+        fn show(&self, _: Output) {}
+        fn tell(&self, _: &str) {}
+        fn progress(&self, _: &str, _: f64) {}
+        fn end_progress(&self) {}
+    }
+
+    #[test]
+    fn the_manual_covers_exactly_the_functions_that_exist() {
+        let engine = build(&Host::new(Arc::new(Silent), &crate::Control::default(), Settings::default()), false);
+        let public = |function: rhai::FuncInfo| {
+            let name = &function.metadata.name;
+            let is_hidden = function.metadata.access.is_private()
+                || name.starts_with("anon$")
+                || !name.starts_with(char::is_alphabetic);
+            (!is_hidden).then(|| name.trim_start_matches("get$").to_owned())
+        };
+        let mut bound: BTreeSet<_> = engine.collect_fn_metadata(None, public, false).into_iter().collect();
+        bound.retain(|name| !["to_string", "to_debug", "print", "debug", "pad"].contains(&name.as_str()));
+        let documented: BTreeSet<_> = manual::forms().map(|form| form.name.to_owned()).collect();
+        assert_eq!(bound.symmetric_difference(&documented).collect::<Vec<_>>(), Vec::<&String>::new());
+        assert!(manual::entries().iter().all(|entry| !entry.summary.is_empty() && !entry.example.is_empty()));
+    }
+}

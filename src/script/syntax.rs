@@ -117,6 +117,17 @@ pub(crate) fn call_end(text: &str, start: usize) -> usize {
     closing.map_or(end, |piece| piece.2)
 }
 
+/// The first call of `method` whose arguments name the variable on which it is called.
+pub(crate) fn self_capturing_call(text: &str, method: &str) -> Option<rhai::Position> {
+    let (dot, _) = text.match_indices(&format!(".{method}(")).find(|&(dot, _)| {
+        let chain = text[..dot].trim_end().rsplit(|c| !is_word_char(c) && !".[]".contains(c)).next().unwrap_or("");
+        let variable = chain.split(['.', '[']).next().unwrap_or("");
+        code(&text[dot..call_end(text, dot + 1)]).any(|(_, piece)| piece == variable)
+    })?;
+    let (line, column) = (text[..dot].matches('\n').count() + 1, text[..dot].rsplit('\n').next()?.chars().count() + 2);
+    Some(rhai::Position::new(line.try_into().ok()?, column.try_into().ok()?))
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;

@@ -141,7 +141,7 @@ impl Table {
                 let words: Vec<_> = overlaid.iter().map(name).chain([table.columns[column].clone()]).collect();
                 series.name = shortened(&words.join(", "), 48);
                 series.colour = if size(&overlaid) > 1 { group } else { column };
-                series.style = if solvers > 1 { column } else { group };
+                series.style = group * solvers + column;
                 let (y, half_width) = (self.shown.read)(summary);
                 series.points[panel].push(Point {
                     x: positions[at[along]],

@@ -1,0 +1,16 @@
+//! The `eonscript` program, run as users run it.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod command_line;
+mod diagnostics;
+mod docs;
+mod jupyter;
+mod language;
+mod output;
+mod repl;
+mod sandbox;
+mod scripts;
+mod slurm;
+mod store;
