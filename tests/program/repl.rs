@@ -52,8 +52,8 @@ fn enter(terminal: &mut PtySession, keys: &str, expected: &str) {
 fn the_prompt_completes_highlights_and_remembers() {
     let here = Sandbox::new();
     let mut first = terminal(&here);
-    enter(&mut first, "let backbone = pan_eu\t);", "\x1b[35mlet");
-    enter(&mut first, "backb\t.shortest_r\t).len() * 1000", "110000");
+    enter(&mut first, "let backbone = pan_eu\t();", "\x1b[35mlet");
+    enter(&mut first, "backb\t.shortest_r\t().len() * 1000", "110000");
     enter(&mut first, "[40 +\r2, 7][0] * 1001", "42042");
     first.send_control('d').unwrap();
     first.exp_eof().unwrap();

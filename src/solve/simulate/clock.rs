@@ -10,7 +10,7 @@ use rand_core::Rng;
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-pub(super) trait Clock: Clone + Send + Sync {
+pub(super) trait Clock: Clone + Send + Sync + 'static {
     /// Removes the connection that leaves next, or returns `None` if a request arrives first.
     fn next_departure(&mut self, random: &mut Random) -> Option<Connection>;
     fn hold(&mut self, plan: &Plan, flow: usize, connection: Connection, random: &mut Random);

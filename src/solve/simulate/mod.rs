@@ -2,6 +2,7 @@
 
 mod alias;
 mod clock;
+mod ensemble;
 mod interval;
 mod plain;
 mod rare;

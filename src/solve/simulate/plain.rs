@@ -26,12 +26,19 @@ struct Counts {
     /// By choice.
     rerouted: Vec<u64>,
     causes: [u64; CAUSES],
+    requests: u64,
 }
 
 impl Counts {
     fn zero(instance: &Instance) -> Self {
         let (flows, choices) = (instance.flows.len(), instance.choices.len());
-        Self { offered: vec![0; flows], blocked: vec![0; flows], rerouted: vec![0; choices], causes: [0; CAUSES] }
+        Self {
+            offered: vec![0; flows],
+            blocked: vec![0; flows],
+            rerouted: vec![0; choices],
+            causes: [0; CAUSES],
+            requests: 0,
+        }
     }
 }
 
@@ -53,13 +60,32 @@ struct Stream<S, C> {
     clock: C,
     random: Random,
     counts: Counts,
-    measured: u64,
+}
+
+/// Hides the types of a stream, so that only its loop is compiled for each of them.
+trait AnyStream: Send {
+    fn offer(&mut self, plan: &Plan, requests: u64) -> Result<()>;
+    fn counts(&mut self) -> &mut Counts;
+}
+
+impl<S: SlotSet, C: Clock> AnyStream for Stream<S, C> {
+    fn offer(&mut self, plan: &Plan, requests: u64) -> Result<()> {
+        S::compiled(
+            #[inline(always)]
+            || self.hot_loop(plan, requests),
+        );
+        self.counts.requests += requests;
+        self.spectrum.failure.take().map_or(Ok(()), Err)
+    }
+
+    fn counts(&mut self) -> &mut Counts {
+        &mut self.counts
+    }
 }
 
 impl<S: SlotSet, C: Clock> Stream<S, C> {
-    /// The hot loop.
     #[inline(always)]
-    fn offer(&mut self, plan: &Plan, requests: u64) {
+    fn hot_loop(&mut self, plan: &Plan, requests: u64) {
         let mut random = self.random.clone();
         for _ in 0..requests {
             while let Some(connection) = self.clock.next_departure(&mut random) {
@@ -73,28 +99,37 @@ impl<S: SlotSet, C: Clock> Stream<S, C> {
         }
         self.random = random;
     }
+}
 
-    fn advance(&mut self, plan: &Plan, run: &Run, mut requests: u64, progress: &impl Fn(u64)) -> Result<()> {
-        // Short enough for an interrupt to be seen at once, even on the longest routes.
-        let batch = if plan.instance.scenario.policy.is_some() { 64 } else { 4096 };
-        let mut unreported = 0;
-        while requests > 0 {
-            run.control.check()?;
-            let count = requests.min(batch);
-            S::compiled(
-                #[inline(always)]
-                || self.offer(plan, count),
-            );
-            if let Some(failure) = self.spectrum.failure.take() {
-                return Err(failure);
-            }
-            requests -= count;
-            unreported += count;
-            if unreported >= 64 * batch || requests == 0 {
-                progress(std::mem::take(&mut unreported));
-            }
+fn advance(
+    stream: &mut dyn AnyStream,
+    plan: &Plan,
+    run: &Run,
+    mut requests: u64,
+    progress: &dyn Fn(u64),
+) -> Result<()> {
+    // Short enough for an interrupt to be seen at once, even on the longest routes.
+    let batch = if plan.instance.scenario.policy.is_some() { 64 } else { 4096 };
+    let mut unreported = 0;
+    while requests > 0 {
+        run.control.check()?;
+        let count = requests.min(batch);
+        stream.offer(plan, count)?;
+        requests -= count;
+        unreported += count;
+        if unreported >= 64 * batch || requests == 0 {
+            progress(std::mem::take(&mut unreported));
         }
-        Ok(())
+    }
+    Ok(())
+}
+
+type NewStream<'a> = dyn Fn(Random) -> Box<dyn AnyStream> + Sync + 'a;
+
+fn streams<S: SlotSet, C: Clock>(plan: &Plan, clock: C) -> impl Fn(Random) -> Box<dyn AnyStream> {
+    move |random| {
+        let (spectrum, counts) = (Spectrum::<S>::empty(plan), Counts::zero(plan.instance));
+        Box::new(Stream { spectrum, clock: clock.clone(), random, counts })
     }
 }
 
@@ -103,11 +138,11 @@ pub(super) fn solve<S: SlotSet>(run: &Run) -> Result<Solution> {
     // The default caps stand for some seconds of work with each kind of clock.
     let cap = |requests: u64| if run.instance.scenario.policy.is_some() { 5_000_000 } else { requests };
     if let Some(clock) = OneRate::new(&plan) {
-        measure::<S, _>(run, &plan, &clock, cap(500_000_000))
+        measure(run, &plan, &streams::<S, _>(&plan, clock), cap(500_000_000))
     } else if let Some(clock) = FewRates::new(&plan) {
-        measure::<S, _>(run, &plan, &clock, cap(500_000_000))
+        measure(run, &plan, &streams::<S, _>(&plan, clock), cap(500_000_000))
     } else {
-        measure::<S, _>(run, &plan, &EventQueue::new(&plan), cap(100_000_000))
+        measure(run, &plan, &streams::<S, _>(&plan, EventQueue::new(&plan)), cap(100_000_000))
     }
 }
 
@@ -119,7 +154,7 @@ fn warmup_needs(instance: &Instance) -> (f64, f64) {
     ((instance.rate * settling.max(WARMUP_HOLDING_TIMES * longest)).max(100.0), instance.rate * settling)
 }
 
-fn measure<S: SlotSet, C: Clock>(run: &Run, plan: &Plan, clock: &C, default_cap: u64) -> Result<Solution> {
+fn measure(run: &Run, plan: &Plan, new_stream: &NewStream, default_cap: u64) -> Result<Solution> {
     let (instance, options) = (run.instance, run.options);
     let cap = options.requests.or(options.max_requests).unwrap_or(default_cap);
     let (wanted, least) = warmup_needs(instance);
@@ -132,10 +167,9 @@ fn measure<S: SlotSet, C: Clock>(run: &Run, plan: &Plan, clock: &C, default_cap:
         run.control.report(stage, (done.fetch_add(more, Ordering::Relaxed) + more) as f64 / goal);
     };
     let warmed = (0..count).into_par_iter().map(|index| {
-        let (spectrum, counts) = (Spectrum::<S>::empty(plan), Counts::zero(instance));
-        let mut stream = Stream { spectrum, clock: clock.clone(), random: run.random(index), counts, measured: 0 };
-        stream.advance(plan, run, warmup, &|more| report("warming up", more, warmup as f64 * count as f64))?;
-        stream.counts = Counts::zero(instance);
+        let mut stream = new_stream(run.random(index));
+        advance(&mut *stream, plan, run, warmup, &|more| report("warming up", more, warmup as f64 * count as f64))?;
+        *stream.counts() = Counts::zero(instance);
         Ok(stream)
     });
     let mut streams = warmed.collect::<Vec<Result<_>>>().into_iter().collect::<Result<Vec<_>>>()?;
@@ -146,11 +180,14 @@ fn measure<S: SlotSet, C: Clock>(run: &Run, plan: &Plan, clock: &C, default_cap:
     let estimate = loop {
         let advanced = streams.par_iter_mut().with_max_len(1).enumerate().map(|(index, stream)| {
             let own = length / count as u64 + u64::from((index as u64) < length % count as u64);
-            let more = own - std::mem::replace(&mut stream.measured, own);
-            stream.advance(plan, run, more, &|more| report("simulating", more, goal))
+            let more = own - stream.counts().requests;
+            advance(&mut **stream, plan, run, more, &|more| report("simulating", more, goal))
         });
         advanced.collect::<Vec<_>>().into_iter().collect::<Result<()>>()?;
-        let totals = streams.iter().map(|s| (s.counts.causes.iter().sum::<u64>() as f64, s.measured as f64));
+        let totals = streams
+            .iter_mut()
+            .map(|stream| stream.counts())
+            .map(|counts| (counts.causes.iter().sum::<u64>() as f64, counts.requests as f64));
         let estimate = interval::of_counts(&totals.collect::<Vec<_>>());
         if length >= cap || run.shortfall(estimate) <= 1.0 {
             break estimate;
@@ -159,7 +196,7 @@ fn measure<S: SlotSet, C: Clock>(run: &Run, plan: &Plan, clock: &C, default_cap:
         length = run.next_length(length, estimate).min(cap);
     };
 
-    let mut solution = summed(instance, &streams.iter().map(|stream| &stream.counts).collect::<Vec<_>>());
+    let mut solution = summed(instance, &streams.iter_mut().map(|stream| &*stream.counts()).collect::<Vec<_>>());
     solution.summary.requests = length;
     let rare_helps = estimate.0 < 1e-4 && super::rare_applies(instance).is_ok();
     let mend = match (rare_helps, options.requests) {
