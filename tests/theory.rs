@@ -165,7 +165,7 @@ fn approximations_stay_probabilities_at_every_size_and_load() {
 fn results_do_not_depend_on_the_thread_count() {
     let study = Scenario::new(&Network::nsfnet().slots(40).unwrap(), &Class::list(&[3, 4]).unwrap()).unwrap();
     let study = study.load(30.0).unwrap().mode("RF-SC").unwrap();
-    let rare = Solver::simulate().with("rare", true).unwrap().with("precision", 0.3).unwrap();
+    let rare = Solver::simulate().with("rare", true).unwrap().with("requests", 1e6).unwrap();
     for solver in [Solver::simulate(), rare, Solver::gap(), Solver::uniform()] {
         let on = |threads| {
             rayon::ThreadPoolBuilder::new()

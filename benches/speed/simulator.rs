@@ -39,9 +39,9 @@ pub fn throughput() {
 pub fn rare_events() {
     heading(&["scenario", "method", "bp", "±", "time", "× rare"]);
     let link = scenario(&Network::single_link(), 200, &[4, 6, 10], 8.0, "FF");
-    let nsfnet = scenario(&Network::nsfnet(), 100, &WIDTHS, 45.0, "FF");
+    let nsfnet = scenario(&Network::nsfnet(), 100, &WIDTHS, 50.0, "FF");
     for (name, study, precision, plain) in
-        [("link, 200 slots, load 8", link, 0.1, true), ("NSFNET, 100 slots, load 45", nsfnet, 0.2, false)]
+        [("link, 200 slots, load 8", link, 0.1, true), ("NSFNET, 100 slots, load 50", nsfnet, 0.2, false)]
     {
         let mut rare_time = None;
         for rare in [true, false].into_iter().filter(|&rare| rare || plain) {

@@ -1,7 +1,10 @@
 //! Sets of slots as machine words: bit i is slot i.
 
 /// A set of slots. Every implementation gives the same answers; they differ in speed.
-pub(crate) trait SlotSet: Copy + Send + Sync + 'static {
+///
+/// # Safety
+/// A type must be an array of `u64` and nothing else.
+pub(crate) unsafe trait SlotSet: Copy + Send + Sync + 'static {
     /// A run of slots, prepared for taking and giving back.
     type Window: Copy;
 
@@ -13,9 +16,9 @@ pub(crate) trait SlotSet: Copy + Send + Sync + 'static {
     /// The slots i for which i + `by` is in the set too; `by` is below 64.
     fn paired(&self, by: u32) -> Self;
     fn is_empty(&self) -> bool;
-    /// The lowest slot of a set that is not empty.
+    /// The lowest slot; any number for an empty set.
     fn first(&self) -> u32;
-    /// The slot of a set that is not empty which `random`, uniform on all 64 bits, selects.
+    /// The slot that `random`, uniform on all 64 bits, selects; any number for an empty set.
     fn pick(&self, random: u64) -> u32;
     fn window(start: u32, width: u32) -> Self::Window;
     fn remove(&mut self, window: &Self::Window);
@@ -110,6 +113,7 @@ pub(crate) fn scaled(random: u64, count: u64) -> u64 {
 
 /// `N` words. With `BMI`, the code uses popcnt and pdep; only [`with_slot_set`] names that form.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(transparent)]
 pub(crate) struct Words<const N: usize, const BMI: bool = false>([u64; N]);
 
 impl<const N: usize, const BMI: bool> Words<N, BMI> {
@@ -155,7 +159,8 @@ impl<const N: usize, const BMI: bool> Words<N, BMI> {
     }
 }
 
-impl<const N: usize, const BMI: bool> SlotSet for Words<N, BMI> {
+// SAFETY: it is transparent over its words.
+unsafe impl<const N: usize, const BMI: bool> SlotSet for Words<N, BMI> {
     type Window = (u32, u32);
 
     const EMPTY: Self = Self([0; N]);

@@ -23,7 +23,7 @@ impl Vector {
     }
 }
 
-impl SlotSet for Vector {
+unsafe impl SlotSet for Vector {
     type Window = Self;
 
     const EMPTY: Self = Self([0; 8]);
@@ -50,6 +50,37 @@ impl SlotSet for Vector {
             // The shift reads only the low six bits of each lane.
             self.and(&Self::from(_mm512_shrdv_epi64(self.get(), above, _mm512_set1_epi32(by as i32))))
         }
+    }
+
+    #[inline(always)]
+    fn starts(&self, mut width: u32) -> Self {
+        /// By width: two rounds of two shifts, each of which can triple the length of a run.
+        static SHIFTS: [[u64; 4]; 10] = [
+            [0, 0, 0, 0],
+            [0, 0, 0, 0],
+            [1, 1, 0, 0],
+            [1, 2, 0, 0],
+            [1, 2, 1, 1],
+            [1, 2, 2, 2],
+            [1, 2, 3, 3],
+            [1, 2, 3, 4],
+            [1, 2, 3, 5],
+            [1, 2, 3, 6],
+        ];
+        let mut set = *self;
+        while width > 9 {
+            let by = (width / 2).min(63);
+            (set, width) = (set.paired(by), width - by);
+        }
+        for shifts in SHIFTS[width as usize].as_chunks::<2>().0 {
+            set = unsafe {
+                let (own, above) = (set.get(), _mm512_alignr_epi64::<1>(_mm512_setzero_si512(), set.get()));
+                let near = _mm512_shrdv_epi64(own, above, _mm512_set1_epi64(shifts[0] as i64));
+                let far = _mm512_shrdv_epi64(own, above, _mm512_set1_epi64(shifts[1] as i64));
+                Self::from(_mm512_ternarylogic_epi64::<0x80>(own, near, far))
+            };
+        }
+        set
     }
 
     #[inline(always)]

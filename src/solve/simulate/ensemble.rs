@@ -6,16 +6,17 @@
 use super::Random;
 use super::clock::uniform;
 use super::spectrum::Witness;
-use super::walker::{Terrain, Walker};
+use super::terrain::Terrain;
+use super::walker::Walker;
 use crate::model::allocation::{Admission, CAUSES, Cause, admit};
 use crate::model::error::Result;
 use crate::model::instance::Instance;
 use crate::model::spectrum::SlotSet;
 
 /// Copies kept in each level.
-const COPIES: usize = 12;
+const COPIES: usize = 16;
 /// The probability of being at a level or beyond falls by about this factor from one to the next.
-const LEVEL_RATIO: f64 = 3.0;
+const LEVEL_RATIO: f64 = 2.0;
 /// Levels reach down to this probability until some blocking is seen.
 const DEEPEST: f64 = 1e-100;
 /// Below this chance of an arrival, both an arrival and a departure are followed.
@@ -67,7 +68,7 @@ impl Witness for Sums {
 
 #[derive(Clone, Copy)]
 struct Member {
-    level: u64,
+    level: u32,
     weight: f64,
     /// An index into the pool.
     walker: usize,
@@ -82,7 +83,7 @@ struct Ensemble<S> {
     sums: Sums,
     /// Copies much less likely than the blocking itself add nothing, and share one level.
     floor: f64,
-    shut: Vec<usize>,
+    shut: Vec<std::ops::Range<usize>>,
     windows: Vec<S>,
     spare: Vec<Member>,
 }
@@ -150,13 +151,12 @@ impl<S: SlotSet> Ensemble<S> {
     }
 
     #[inline(always)]
-    fn observe(&mut self, terrain: &Terrain, walker: usize, weight: f64) -> Result<u64> {
+    fn observe(&mut self, terrain: &Terrain, walker: usize, weight: f64) -> Result<u32> {
         let (instance, walker) = (terrain.plan.instance, &self.pool[walker]);
         let time = weight / (instance.rate + walker.leaving_rate(terrain));
         self.sums.time += time;
         let level = terrain.level(&walker.spectrum.free, &mut self.shut);
-        self.shut.dedup_by_key(|probe| terrain.probes[*probe].flows.start);
-        for flow in self.shut.iter().flat_map(|&probe| terrain.probes[probe].flows.clone()) {
+        for flow in self.shut.iter().cloned().flatten() {
             if let Admission::Blocked(cause) = admit(instance, &walker.spectrum.free, flow, &mut self.windows)?
                 && !instance.flows[flow].choices.is_empty()
             {

@@ -5,8 +5,11 @@ mod clock;
 mod ensemble;
 mod interval;
 mod plain;
+mod plan;
 mod rare;
 mod spectrum;
+mod streams;
+mod terrain;
 mod walker;
 
 use super::options::Options;

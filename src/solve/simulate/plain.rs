@@ -1,15 +1,15 @@
 //! Plain simulation: count the blocked requests.
 
-use super::clock::{Clock, EventQueue, FewRates, OneRate};
-use super::spectrum::{Plan, Spectrum, Witness};
-use super::{Random, Run, interval};
-use crate::model::allocation::{CAUSES, Cause};
+use super::clock::{EventQueue, FewRates, OneRate};
+use super::plan::Plan;
+use super::streams::{Counts, Group, MOST_IN_GROUP, NewGroup, groups};
+use super::{Run, interval};
 use crate::model::check::grouped;
 use crate::model::error::Result;
 use crate::model::instance::Instance;
 use crate::model::spectrum::SlotSet;
 use crate::solve::solution::{Groups, Solution};
-use rand_core::Rng;
+
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -19,130 +19,48 @@ const FEW_STREAMS: usize = 8;
 /// In units of the longest mean holding time. Fragmentation settles more slowly than the load.
 const WARMUP_HOLDING_TIMES: f64 = 50.0;
 
-struct Counts {
-    /// By flow.
-    offered: Vec<u64>,
-    blocked: Vec<u64>,
-    /// By choice.
-    rerouted: Vec<u64>,
-    causes: [u64; CAUSES],
-    requests: u64,
-}
-
-impl Counts {
-    fn zero(instance: &Instance) -> Self {
-        let (flows, choices) = (instance.flows.len(), instance.choices.len());
-        Self {
-            offered: vec![0; flows],
-            blocked: vec![0; flows],
-            rerouted: vec![0; choices],
-            causes: [0; CAUSES],
-            requests: 0,
-        }
-    }
-}
-
-impl Witness for Counts {
-    fn blocked(&mut self, flow: usize, cause: Cause) {
-        self.blocked[flow] += 1;
-        self.causes[cause as usize] += 1;
-    }
-
-    fn rerouted(&mut self, choice: usize) {
-        self.rerouted[choice] += 1;
-    }
-}
-
-/// Aligned so that no two threads write to one cache line.
-#[repr(align(128))]
-struct Stream<S, C> {
-    spectrum: Spectrum<S>,
-    clock: C,
-    random: Random,
-    counts: Counts,
-}
-
-/// Hides the types of a stream, so that only its loop is compiled for each of them.
-trait AnyStream: Send {
-    fn offer(&mut self, plan: &Plan, requests: u64) -> Result<()>;
-    fn counts(&mut self) -> &mut Counts;
-}
-
-impl<S: SlotSet, C: Clock> AnyStream for Stream<S, C> {
-    fn offer(&mut self, plan: &Plan, requests: u64) -> Result<()> {
-        S::compiled(
-            #[inline(always)]
-            || self.hot_loop(plan, requests),
-        );
-        self.counts.requests += requests;
-        self.spectrum.failure.take().map_or(Ok(()), Err)
-    }
-
-    fn counts(&mut self) -> &mut Counts {
-        &mut self.counts
-    }
-}
-
-impl<S: SlotSet, C: Clock> Stream<S, C> {
-    #[inline(always)]
-    fn hot_loop(&mut self, plan: &Plan, requests: u64) {
-        let mut random = self.random.clone();
-        for _ in 0..requests {
-            while let Some(connection) = self.clock.next_departure(&mut random) {
-                self.spectrum.release(plan, connection);
-            }
-            let flow = plan.flows.draw(random.next_u64());
-            self.counts.offered[flow] += 1;
-            if let Some(connection) = self.spectrum.connect(plan, flow, &mut random, &mut self.counts) {
-                self.clock.hold(plan, flow, connection, &mut random);
-            }
-        }
-        self.random = random;
-    }
-}
-
-fn advance(
-    stream: &mut dyn AnyStream,
-    plan: &Plan,
-    run: &Run,
-    mut requests: u64,
-    progress: &dyn Fn(u64),
-) -> Result<()> {
+/// Brings each stream of a group to its own number of requests.
+fn advance(group: &mut dyn Group, plan: &Plan, run: &Run, goals: &[u64], progress: &dyn Fn(u64)) -> Result<()> {
     // Short enough for an interrupt to be seen at once, even on the longest routes.
-    let batch = if plan.instance.scenario.policy.is_some() { 64 } else { 4096 };
-    let mut unreported = 0;
-    while requests > 0 {
+    let batch = if plan.instance.scenario.policy.is_some() { 4 } else { 512 };
+    let lacking: Vec<_> = group.counts().iter().zip(goals).map(|(counts, goal)| goal - counts.requests).collect();
+    let (common, mut unreported) = (lacking.iter().copied().min().unwrap_or(0), 0);
+    for done in (0..common).step_by(batch as usize) {
         run.control.check()?;
-        let count = requests.min(batch);
-        stream.offer(plan, count)?;
-        requests -= count;
+        let count = batch.min(common - done);
+        group.offer(plan, 0..goals.len(), count)?;
         unreported += count;
-        if unreported >= 64 * batch || requests == 0 {
-            progress(std::mem::take(&mut unreported));
+        if unreported >= 64 * batch || done + count == common {
+            progress(std::mem::take(&mut unreported) * goals.len() as u64);
         }
     }
-    Ok(())
+    lacking
+        .into_iter()
+        .enumerate()
+        .try_for_each(|(member, lacked)| group.offer(plan, member..member + 1, lacked - common))
 }
 
-type NewStream<'a> = dyn Fn(Random) -> Box<dyn AnyStream> + Sync + 'a;
-
-fn streams<S: SlotSet, C: Clock>(plan: &Plan, clock: C) -> impl Fn(Random) -> Box<dyn AnyStream> {
-    move |random| {
-        let (spectrum, counts) = (Spectrum::<S>::empty(plan), Counts::zero(plan.instance));
-        Box::new(Stream { spectrum, clock: clock.clone(), random, counts })
-    }
+/// As many streams as keep every thread busy, and fit in the processor's cache together.
+fn group_size(plan: &Plan, count: usize) -> usize {
+    const CACHE_BYTES: f64 = 500_000.0;
+    let instance = plan.instance;
+    let load: f64 = instance.flows.iter().map(|flow| instance.erlang(flow)).sum();
+    let bytes = (8 * instance.flows.len() + instance.slots.len() * instance.most_slots().max(512) as usize / 8) as f64
+        + 8.0 * load.min(plan.most_connections());
+    let most = (count / rayon::current_num_threads() / 2).min((CACHE_BYTES / bytes) as usize).clamp(1, MOST_IN_GROUP);
+    std::env::var("G").map_or(1 << most.ilog2(), |g| g.parse().unwrap())
 }
 
 pub(super) fn solve<S: SlotSet>(run: &Run) -> Result<Solution> {
-    let plan = Plan::new(run.instance);
+    let plan = Plan::new::<S>(run.instance);
     // The default caps stand for some seconds of work with each kind of clock.
     let cap = |requests: u64| if run.instance.scenario.policy.is_some() { 5_000_000 } else { requests };
     if let Some(clock) = OneRate::new(&plan) {
-        measure(run, &plan, &streams::<S, _>(&plan, clock), cap(500_000_000))
+        measure(run, &plan, &groups::<S, _>(&plan, clock), cap(500_000_000))
     } else if let Some(clock) = FewRates::new(&plan) {
-        measure(run, &plan, &streams::<S, _>(&plan, clock), cap(500_000_000))
+        measure(run, &plan, &groups::<S, _>(&plan, clock), cap(500_000_000))
     } else {
-        measure(run, &plan, &streams::<S, _>(&plan, EventQueue::new(&plan)), cap(100_000_000))
+        measure(run, &plan, &groups::<S, _>(&plan, EventQueue::new(&plan)), cap(100_000_000))
     }
 }
 
@@ -154,7 +72,7 @@ fn warmup_needs(instance: &Instance) -> (f64, f64) {
     ((instance.rate * settling.max(WARMUP_HOLDING_TIMES * longest)).max(100.0), instance.rate * settling)
 }
 
-fn measure(run: &Run, plan: &Plan, new_stream: &NewStream, default_cap: u64) -> Result<Solution> {
+fn measure(run: &Run, plan: &Plan, new_group: &NewGroup, default_cap: u64) -> Result<Solution> {
     let (instance, options) = (run.instance, run.options);
     let cap = options.requests.or(options.max_requests).unwrap_or(default_cap);
     let (wanted, least) = warmup_needs(instance);
@@ -166,27 +84,30 @@ fn measure(run: &Run, plan: &Plan, new_stream: &NewStream, default_cap: u64) -> 
     let report = |stage: &str, more: u64, goal: f64| {
         run.control.report(stage, (done.fetch_add(more, Ordering::Relaxed) + more) as f64 / goal);
     };
-    let warmed = (0..count).into_par_iter().map(|index| {
-        let mut stream = new_stream(run.random(index));
-        advance(&mut *stream, plan, run, warmup, &|more| report("warming up", more, warmup as f64 * count as f64))?;
-        *stream.counts() = Counts::zero(instance);
-        Ok(stream)
+    let size = group_size(plan, count);
+    let members = |group: usize| group * size..count.min((group + 1) * size);
+    let warmed = (0..count.div_ceil(size)).into_par_iter().with_max_len(1).map(|index| {
+        let mut group = new_group(members(index).map(|stream| run.random(stream)).collect());
+        let goals = vec![warmup; members(index).len()];
+        advance(&mut *group, plan, run, &goals, &|more| report("warming up", more, warmup as f64 * count as f64))?;
+        group.counts().into_iter().for_each(|counts| *counts = Counts::zero(instance));
+        Ok(group)
     });
-    let mut streams = warmed.collect::<Vec<Result<_>>>().into_iter().collect::<Result<Vec<_>>>()?;
+    let mut groups = warmed.collect::<Vec<Result<_>>>().into_iter().collect::<Result<Vec<_>>>()?;
 
     done.store(0, Ordering::Relaxed);
     let mut length = options.requests.unwrap_or((count as u64 * warmup.max(1_000)).min(cap));
     let mut goal = if options.requests.is_some() { length } else { cap } as f64;
     let estimate = loop {
-        let advanced = streams.par_iter_mut().with_max_len(1).enumerate().map(|(index, stream)| {
-            let own = length / count as u64 + u64::from((index as u64) < length % count as u64);
-            let more = own - stream.counts().requests;
-            advance(&mut **stream, plan, run, more, &|more| report("simulating", more, goal))
+        let advanced = groups.par_iter_mut().with_max_len(1).enumerate().map(|(index, group)| {
+            let own = |stream: usize| length / count as u64 + u64::from((stream as u64) < length % count as u64);
+            let goals: Vec<_> = members(index).map(own).collect();
+            advance(&mut **group, plan, run, &goals, &|more| report("simulating", more, goal))
         });
         advanced.collect::<Vec<_>>().into_iter().collect::<Result<()>>()?;
-        let totals = streams
+        let totals = groups
             .iter_mut()
-            .map(|stream| stream.counts())
+            .flat_map(|group| group.counts())
             .map(|counts| (counts.causes.iter().sum::<u64>() as f64, counts.requests as f64));
         let estimate = interval::of_counts(&totals.collect::<Vec<_>>());
         if length >= cap || run.shortfall(estimate) <= 1.0 {
@@ -196,7 +117,7 @@ fn measure(run: &Run, plan: &Plan, new_stream: &NewStream, default_cap: u64) -> 
         length = run.next_length(length, estimate).min(cap);
     };
 
-    let mut solution = summed(instance, &streams.iter_mut().map(|stream| &*stream.counts()).collect::<Vec<_>>());
+    let mut solution = summed(instance, &groups.iter_mut().flat_map(|group| group.counts()).collect::<Vec<_>>());
     solution.summary.requests = length;
     let rare_helps = estimate.0 < 1e-4 && super::rare_applies(instance).is_ok();
     let mend = match (rare_helps, options.requests) {
@@ -212,7 +133,7 @@ fn measure(run: &Run, plan: &Plan, new_stream: &NewStream, default_cap: u64) -> 
     Ok(solution)
 }
 
-fn summed(instance: &Instance, streams: &[&Counts]) -> Solution {
+fn summed(instance: &Instance, streams: &[&mut Counts]) -> Solution {
     let total = |of: &dyn Fn(&Counts) -> u64| streams.iter().map(|counts| of(counts)).sum::<u64>() as f64;
     let per_request = |count: f64, flow: usize| count / total(&|counts| counts.offered[flow]).max(1.0);
     let blocked = (0..instance.flows.len()).map(|flow| per_request(total(&|counts| counts.blocked[flow]), flow));

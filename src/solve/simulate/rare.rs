@@ -1,7 +1,8 @@
 //! Rare events: independent weighted ensembles, run until their interval is narrow enough.
 
 use super::ensemble::{self, AnyEnsemble, Sums};
-use super::walker::Terrain;
+use super::plan::Plan;
+use super::terrain::Terrain;
 use super::{Random, Run, interval};
 use crate::model::allocation::Cause;
 use crate::model::error::{Error, Result};
@@ -13,7 +14,7 @@ use rayon::prelude::*;
 const REPLICATIONS: usize = 24;
 /// In units of the longest mean holding time.
 const BURN_IN: f64 = 12.0;
-const LEAST_MEASURED: f64 = 30.0;
+const LEAST_MEASURED: f64 = 20.0;
 /// Simulated requests, over all copies.
 const DEFAULT_CAP: u64 = 1_000_000_000;
 
@@ -50,7 +51,7 @@ fn run_until(
     Ok(())
 }
 
-/// Jumps between resamplings: about as many as it takes for the busiest fibre to see a few.
+/// Jumps between resamplings: about as many as it takes for the busiest fibre to see one, or a few at a high load.
 /// The number is odd, because the chain alternates between odd and even numbers of connections.
 fn jumps_per_round(instance: &Instance) -> usize {
     let mut shares = vec![0.0; instance.slots.len()];
@@ -60,17 +61,17 @@ fn jumps_per_round(instance: &Instance) -> usize {
     let busiest = shares.into_iter().fold(0.0, f64::max);
     let load = busiest * instance.flows.iter().map(|flow| instance.erlang(flow)).sum::<f64>();
     let per_fibre = if load < 2.0 { load.min(1.0) } else { load.sqrt() };
-    ((per_fibre / busiest) as usize).min(2_000) | 1
+    ((0.4 * per_fibre / busiest) as usize).min(2_000) | 1
 }
 
 pub(super) fn solve<S: SlotSet>(run: &Run) -> Result<Solution> {
-    measure(run, ensemble::new::<S>)
+    applies(run.instance)?;
+    measure(run, Plan::new::<S>(run.instance), ensemble::new::<S>)
 }
 
-fn measure(run: &Run, new_ensemble: fn(&Terrain, Random) -> Box<dyn AnyEnsemble>) -> Result<Solution> {
+fn measure(run: &Run, plan: Plan, new_ensemble: fn(&Terrain, Random) -> Box<dyn AnyEnsemble>) -> Result<Solution> {
     let (instance, options) = (run.instance, run.options);
-    applies(instance)?;
-    let terrain = Terrain::new(instance);
+    let terrain = Terrain::new(plan);
     let jumps = jumps_per_round(instance);
     let longest = instance.active_classes().into_iter().map(|class| instance.mean_holding(class)).fold(0.0, f64::max);
     // At a tiny load the empty network takes up the time, and a connection stands for a step.
@@ -78,7 +79,7 @@ fn measure(run: &Run, new_ensemble: fn(&Terrain, Random) -> Box<dyn AnyEnsemble>
     let burn_in =
         options.warmup.map_or(BURN_IN * unit + 20.0 / instance.rate, |requests| requests as f64 / instance.rate);
     // Looking at every route can cost more than the jumps between two looks.
-    let look_cost = (terrain.probes.len() as u64 / (2 * jumps as u64)).max(1) + 8 / jumps as u64;
+    let look_cost = (terrain.size() as u64 / (2 * jumps as u64)).max(1) + 8 / jumps as u64;
     let cap = options.requests.or(options.max_requests).unwrap_or(DEFAULT_CAP / look_cost);
     let share = |requests: u64| requests.div_ceil(REPLICATIONS as u64);
 

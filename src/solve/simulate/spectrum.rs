@@ -1,73 +1,69 @@
 //! The simulated network: which slots are free, and how connections take and return them.
+//!
+//! The code for short routes is the hot loop, and does without bounds checks. It relies on a
+//! spectrum being used only with the plan from which it was made, whose routes lie within it.
 
 use super::Random;
-use super::alias::Alias;
+use super::plan::{Plan, SHORT_HOPS, ShortRoute};
 use crate::model::allocation::{Admission, Cause, admit, preferred};
 use crate::model::error::Error;
-use crate::model::instance::Instance;
 use crate::model::mode::Fit;
 use crate::model::spectrum::SlotSet;
-use rand_core::{Rng, SeedableRng};
+use rand_core::Rng;
+use std::hint::{cold_path, select_unpredictable};
 
-const SHORT_HOPS: usize = 3;
-
-/// A route of up to three links, padded with its first, so that the loops over it have no branch.
+/// Two numbers in one word, the first of which has its kind in the top bits.
 #[derive(Clone, Copy, Default)]
-#[repr(C, align(8))]
-struct ShortRoute {
-    fibres: [u16; SHORT_HOPS],
-    /// 0 where the general rule must decide.
-    width: u16,
-}
+pub(super) struct Connection(u64);
 
-#[derive(Clone, Copy, Default)]
-#[repr(C, align(16))]
-pub(super) struct Connection {
-    route: ShortRoute,
-    /// The first slot; or, if converted, the row of the first slots of its segments.
-    start: u32,
-    /// Twice the choice, plus 1 if converted. Not set for a short route.
-    tag: u32,
-}
+impl Connection {
+    /// A flow on its short first route, and its start.
+    const SHORT: u32 = 0;
+    /// A flow on its short first route, and the row of the starts of its hops.
+    const SHORT_CONVERTED: u32 = 1 << 30;
+    /// A choice, and its start.
+    const ALIGNED: u32 = 2 << 30;
+    /// A choice, and the row of the starts of its segments.
+    const CONVERTED: u32 = 3 << 30;
 
-/// What all streams of a run share.
-pub(super) struct Plan<'a> {
-    pub instance: &'a Instance<'a>,
-    pub flows: Alias,
-    fit: Fit,
-    /// By flow.
-    first_routes: Vec<ShortRoute>,
-    most_hops: usize,
-}
-
-impl<'a> Plan<'a> {
-    pub fn new(instance: &'a Instance<'a>) -> Self {
-        let short = |choice: usize| {
-            let fibres = Some(instance.fibres(choice)).filter(|fibres| fibres.len() <= SHORT_HOPS)?;
-            let fibres = std::array::from_fn(|hop| *fibres.get(hop).unwrap_or(&fibres[0]));
-            instance
-                .scenario
-                .policy
-                .is_none()
-                .then_some(ShortRoute { fibres, width: instance.choices[choice].width as u16 })
-        };
-        Self {
-            instance,
-            flows: Alias::new(instance.flows.iter().map(|flow| flow.share)),
-            fit: instance.scenario.mode.fit,
-            first_routes: instance
-                .flows
-                .iter()
-                .map(|flow| flow.choices().next().and_then(short).unwrap_or_default())
-                .collect(),
-            most_hops: instance.routes.paths.iter().map(|path| path.hops as usize).max().unwrap_or(1),
-        }
+    #[inline(always)]
+    fn new(kind: u32, owner: usize, place: u32) -> Self {
+        Self(u64::from(place) << 32 | u64::from(kind) | owner as u64)
     }
 
-    /// A bound on the number of connections at one time.
-    pub fn most_connections(&self) -> f64 {
-        self.instance.slots.iter().map(|&slots| f64::from(slots)).sum()
+    #[inline(always)]
+    fn parts(self) -> (u32, usize, u32) {
+        (self.0 as u32 & Self::CONVERTED, (self.0 as u32 & !Self::CONVERTED) as usize, (self.0 >> 32) as u32)
     }
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Request {
+    pub flow: usize,
+    pub route: ShortRoute,
+    /// Decides where random fit puts it.
+    pub word: u64,
+}
+
+pub(super) const NO_START: u32 = u32::MAX;
+
+/// The start that `fit` takes, or `NO_START`.
+#[inline(always)]
+pub(super) fn chosen<S: SlotSet>(fit: Fit, starts: &S, word: u64) -> u32 {
+    match fit {
+        Fit::First => select_unpredictable(starts.is_empty(), NO_START, starts.first()),
+        Fit::Random => select_unpredictable(starts.is_empty(), NO_START, starts.pick(word)),
+        _ if starts.is_empty() => NO_START,
+        fit => preferred(fit, starts).first(),
+    }
+}
+
+/// Independent words for the segments of a route: steps of SplitMix64 from the request's word.
+#[inline(always)]
+fn word_of_segment(word: u64, segment: usize) -> u64 {
+    let word = word.wrapping_add((segment as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    let word = (word ^ word >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    (word ^ word >> 27).wrapping_mul(0x94d0_49bb_1331_11eb)
 }
 
 /// Hears of the requests that do not simply take their first route.
@@ -77,7 +73,7 @@ pub(super) trait Witness {
 }
 
 pub(super) struct Spectrum<S> {
-    /// By fibre.
+    /// By fibre, with one set more into which the last eight bytes may reach.
     pub free: Vec<S>,
     /// Rows of `most_hops` starts, for converted connections.
     converted_starts: Vec<u16>,
@@ -89,7 +85,8 @@ pub(super) struct Spectrum<S> {
 
 impl<S: SlotSet> Spectrum<S> {
     pub fn empty(plan: &Plan) -> Self {
-        let free = plan.instance.slots.iter().map(|&slots| S::below(slots)).collect();
+        assert_eq!(8 * plan.words, size_of::<S>());
+        let free = plan.instance.slots.iter().chain(&[0]).map(|&slots| S::below(slots)).collect();
         Self { free, converted_starts: Vec::new(), vacant_rows: Vec::new(), windows: Vec::new(), failure: None }
     }
 
@@ -99,7 +96,7 @@ impl<S: SlotSet> Spectrum<S> {
         self.vacant_rows.clone_from(&other.vacant_rows);
     }
 
-    /// Offers a request. The common case, the first step of `admit` on a short route, stays inline.
+    /// Offers a request. A caller with several streams takes these steps in each by turns.
     #[inline(always)]
     pub fn connect(
         &mut self,
@@ -108,43 +105,110 @@ impl<S: SlotSet> Spectrum<S> {
         random: &mut Random,
         witness: &mut impl Witness,
     ) -> Option<Connection> {
-        let route = plan.first_routes[flow];
         let word = if plan.fit == Fit::Random { random.next_u64() } else { 0 };
-        if route.width != 0 {
-            let free = self.free.as_mut_slice();
-            let fibres = route.fibres.map(usize::from);
-            let mut sets = [free[fibres[0]], free[fibres[1]], free[fibres[2]]];
-            let starts = sets[0].and(&sets[1]).and(&sets[2]).starts(route.width.into());
-            if !starts.is_empty() {
-                let start = match plan.fit {
-                    Fit::First => starts.first(),
-                    Fit::Random => starts.pick(word),
-                    fit => preferred(fit, &starts).first(),
-                };
-                let window = S::window(start, route.width.into());
-                for hop in 0..SHORT_HOPS {
-                    sets[hop].remove(&window);
-                    free[fibres[hop]] = sets[hop];
-                }
-                return Some(Connection { route, start, tag: 0 });
+        let request = Request { flow, route: plan.first_routes[flow], word };
+        let start = chosen(plan.fit, &self.starts(&request.route), word);
+        self.take_short(&request, start).or_else(
+            #[inline(always)]
+            || self.connect_otherwise(plan, &request, witness),
+        )
+    }
+
+    #[inline(always)]
+    fn fibre_at(&self, offset: u16) -> &S {
+        // SAFETY: an offset of the plan is the first word of one of the sets.
+        unsafe { &*self.free.as_ptr().cast::<u64>().add(offset.into()).cast() }
+    }
+
+    /// The first step of `admit`, on a short route; on another, the result means nothing.
+    #[inline(always)]
+    pub fn starts(&self, route: &ShortRoute) -> S {
+        let [a, b, c] = route.offsets;
+        self.fibre_at(a).and(self.fibre_at(b)).and(self.fibre_at(c)).starts(route.width.into())
+    }
+
+    /// Takes the same window on each hop, or with `FREE` gives it back.
+    #[inline(always)]
+    fn mark<const FREE: bool, const HOPS: usize>(&mut self, offsets: [u16; HOPS], start: u32, width: u16) {
+        debug_assert!(start + u32::from(width) <= 8 * size_of::<S>() as u32);
+        let (window, spectrum) = (((1_u64 << width) - 1) << (start % 8), self.free.as_mut_ptr().cast::<u8>());
+        // SAFETY: the start is a slot of each fibre, and another set follows it. Any bits are a valid set.
+        unsafe {
+            let places =
+                offsets.map(|offset| spectrum.add(start as usize / 8).add(8 * usize::from(offset)).cast::<u64>());
+            // All loads come first: one that follows a store to its own place would be redone.
+            let words = places.map(|place| place.read_unaligned());
+            for hop in 0..HOPS {
+                places[hop].write_unaligned(if FREE { words[hop] | window } else { words[hop] & !window });
             }
         }
-        std::hint::cold_path();
-        let (start, tag) = S::compiled(
+    }
+
+    /// `start` is what `chosen` made of `starts`.
+    #[inline(always)]
+    pub fn take_short(&mut self, request: &Request, start: u32) -> Option<Connection> {
+        if request.route.width == 0 || start == NO_START {
+            cold_path();
+            return None;
+        }
+        self.mark::<false, _>(request.route.offsets, start, request.route.width);
+        Some(Connection::new(Connection::SHORT, request.flow, start))
+    }
+
+    /// For a request that `take_short` has not served.
+    #[inline(always)]
+    pub fn connect_otherwise(
+        &mut self,
+        plan: &Plan,
+        request: &Request,
+        witness: &mut impl Witness,
+    ) -> Option<Connection> {
+        S::compiled(
             #[inline(always)]
-            || self.connect_in_general(plan, flow, word, witness),
-        )?;
-        Some(Connection { route: ShortRoute::default(), start, tag })
+            || match self.convert_short(plan, request) {
+                None => self.connect_in_general(plan, request, witness),
+                converted => converted,
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn new_row(&mut self, plan: &Plan) -> u32 {
+        self.vacant_rows.pop().unwrap_or_else(|| {
+            self.converted_starts.resize(self.converted_starts.len() + plan.most_hops, 0);
+            (self.converted_starts.len() / plan.most_hops - 1) as u32
+        })
+    }
+
+    /// The second step of `admit`, on a short route.
+    #[inline(always)]
+    fn convert_short(&mut self, plan: &Plan, &Request { flow, route, word }: &Request) -> Option<Connection> {
+        if !plan.converts_everywhere || route.width == 0 {
+            return None;
+        }
+        let mut starts = [0; SHORT_HOPS];
+        for (hop, &offset) in route.offsets.iter().enumerate() {
+            let own = chosen(plan.fit, &self.fibre_at(offset).starts(route.width.into()), word_of_segment(word, hop));
+            starts[hop] = select_unpredictable(hop > 0 && offset == route.offsets[0], starts[0], own);
+        }
+        if starts.contains(&NO_START) {
+            return None;
+        }
+        let row = self.new_row(plan);
+        for (hop, start) in starts.into_iter().enumerate() {
+            self.converted_starts[row as usize * plan.most_hops + hop] = start as u16;
+            self.mark::<false, 1>([route.offsets[hop]], start, route.width);
+        }
+        Some(Connection::new(Connection::SHORT_CONVERTED, flow, row))
     }
 
     #[inline(always)]
     fn connect_in_general(
         &mut self,
         plan: &Plan,
-        flow: usize,
-        word: u64,
+        &Request { flow, word, .. }: &Request,
         witness: &mut impl Witness,
-    ) -> Option<(u32, u32)> {
+    ) -> Option<Connection> {
         let instance = plan.instance;
         if self.failure.is_some() {
             return None;
@@ -171,64 +235,58 @@ impl<S: SlotSet> Spectrum<S> {
             for &fibre in instance.fibres(choice) {
                 self.free[fibre as usize].remove(&window);
             }
-            return Some((start, 2 * choice as u32));
+            return Some(Connection::new(Connection::ALIGNED, choice, start));
         }
-        let row = self.vacant_rows.pop().unwrap_or_else(|| {
-            self.converted_starts.resize(self.converted_starts.len() + plan.most_hops, 0);
-            (self.converted_starts.len() / plan.most_hops - 1) as u32
-        });
-        let mut random = Random::seed_from_u64(word);
+        let row = self.new_row(plan);
         for (i, segment) in instance.segments(choice).enumerate() {
-            let start = self.windows[i].pick(random.next_u64());
+            let start = self.windows[i].pick(word_of_segment(word, i));
             self.converted_starts[row as usize * plan.most_hops + i] = start as u16;
             let window = S::window(start, width);
             for &fibre in segment {
                 self.free[fibre as usize].remove(&window);
             }
         }
-        Some((row, 2 * choice as u32 + 1))
+        Some(Connection::new(Connection::CONVERTED, choice, row))
     }
 
     #[inline(always)]
     pub fn release(&mut self, plan: &Plan, connection: Connection) {
-        let Connection { route, start, tag } = connection;
-        if route.width != 0 {
-            let window = S::window(start, route.width.into());
-            let free = self.free.as_mut_slice();
-            let fibres = route.fibres.map(usize::from);
-            // All loads come before the stores, as a padded route names a fibre twice.
-            let mut sets = [free[fibres[0]], free[fibres[1]], free[fibres[2]]];
-            for hop in 0..SHORT_HOPS {
-                sets[hop].insert(&window);
-                free[fibres[hop]] = sets[hop];
-            }
-            return;
+        if let (Connection::SHORT, flow, start) = connection.parts() {
+            let route = &plan.first_routes[flow];
+            return self.mark::<true, _>(route.offsets, start, route.width);
         }
-        std::hint::cold_path();
+        cold_path();
         S::compiled(
             #[inline(always)]
-            || self.release_in_general(plan, start, tag),
+            || self.release_otherwise(plan, connection),
         );
     }
 
     #[inline(always)]
-    fn release_in_general(&mut self, plan: &Plan, start: u32, tag: u32) {
-        let (instance, choice) = (plan.instance, tag as usize / 2);
-        let width = instance.choices[choice].width;
-        if tag.is_multiple_of(2) {
-            let window = S::window(start, width);
-            for &fibre in instance.fibres(choice) {
+    fn release_otherwise(&mut self, plan: &Plan, connection: Connection) {
+        let (instance, (kind, owner, place)) = (plan.instance, connection.parts());
+        let row = place as usize * plan.most_hops;
+        if kind == Connection::ALIGNED {
+            let window = S::window(place, instance.choices[owner].width);
+            for &fibre in instance.fibres(owner) {
                 self.free[fibre as usize].insert(&window);
             }
             return;
         }
-        for (i, segment) in instance.segments(choice).enumerate() {
-            let window = S::window(self.converted_starts[start as usize * plan.most_hops + i].into(), width);
-            for &fibre in segment {
-                self.free[fibre as usize].insert(&window);
+        if kind == Connection::SHORT_CONVERTED {
+            let route = &plan.first_routes[owner];
+            for hop in 0..SHORT_HOPS {
+                self.mark::<true, 1>([route.offsets[hop]], self.converted_starts[row + hop].into(), route.width);
+            }
+        } else {
+            for (i, segment) in instance.segments(owner).enumerate() {
+                let window = S::window(self.converted_starts[row + i].into(), instance.choices[owner].width);
+                for &fibre in segment {
+                    self.free[fibre as usize].insert(&window);
+                }
             }
         }
-        self.vacant_rows.push(start);
+        self.vacant_rows.push(place);
     }
 }
 
@@ -237,6 +295,7 @@ mod tests {
     use super::*;
     use crate::model::spectrum::Words;
     use crate::{Class, Control, Network, RouteOrder, Scenario};
+    use rand_core::SeedableRng;
 
     impl Witness for u32 {
         fn blocked(&mut self, _: usize, _: Cause) {
@@ -252,7 +311,7 @@ mod tests {
             let scenario = Scenario::new(&network, &Class::list(&[1, 4, 9]).unwrap()).unwrap();
             let scenario = scenario.load(1.0).unwrap().guard(1).unwrap().mode(mode).unwrap();
             let instance = Instance::new(&scenario, &Control::default()).unwrap();
-            let plan = Plan::new(&instance);
+            let plan = Plan::new::<Words<2>>(&instance);
             let (mut spectrum, mut random) = (Spectrum::<Words<2>>::empty(&plan), Random::seed_from_u64(1));
             let (mut live, mut blocked) = (Vec::new(), 0);
             for _ in 0..20_000 {

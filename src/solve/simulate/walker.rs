@@ -1,96 +1,11 @@
-//! One weighted copy of the network, and how near it is to blocking.
+//! One copy of the network, moved jump by jump.
 
 use super::Random;
-use super::clock::{holding_groups, uniform};
-use super::spectrum::{Connection, Plan, Spectrum, Witness};
-use crate::model::allocation::common;
-use crate::model::instance::{Flow, Instance};
+use super::clock::uniform;
+use super::spectrum::{Connection, Spectrum, Witness};
+use super::terrain::Terrain;
 use crate::model::spectrum::SlotSet;
 use rand_core::Rng;
-
-/// The rates of the jump chain, and the flows that block first.
-pub(super) struct Terrain<'a> {
-    pub plan: Plan<'a>,
-    leaving_rates: Vec<f64>,
-    group_of_class: Vec<usize>,
-    /// For each pair, the flows of which one is blocked whenever any is.
-    pub probes: Vec<Probe>,
-}
-
-pub(super) struct Probe {
-    flow: usize,
-    /// The narrowest flow of the pair: it tells states apart once the widest has no room.
-    narrowest: usize,
-    /// All flows of the pair.
-    pub flows: std::ops::Range<usize>,
-}
-
-impl<'a> Terrain<'a> {
-    pub fn new(instance: &'a Instance<'a>) -> Self {
-        let (means, group_of_class) = holding_groups(instance);
-        let choices = |flow: &Flow| &instance.choices[flow.choices()];
-        let fails_with = |hard: usize, easy: usize| {
-            let (hard, easy) = (choices(&instance.flows[hard]), choices(&instance.flows[easy]));
-            hard.iter().all(|hard| easy.iter().any(|easy| easy.path == hard.path && easy.width <= hard.width))
-        };
-        let (mut probes, mut first) = (Vec::new(), 0);
-        for pair in instance.flows.chunk_by(|a, b| a.pair == b.pair) {
-            let flows = first..first + pair.len();
-            first = flows.end;
-            let carried = || flows.clone().filter(|&flow| !instance.flows[flow].choices.is_empty());
-            let mut hardest: Vec<usize> = Vec::new();
-            for flow in carried() {
-                if !hardest.iter().any(|&hard| fails_with(hard, flow)) {
-                    hardest.retain(|&easy| !fails_with(flow, easy));
-                    hardest.push(flow);
-                }
-            }
-            let narrowest = carried().min_by_key(|&flow| choices(&instance.flows[flow])[0].width).unwrap_or(0);
-            probes.extend(hardest.into_iter().map(|flow| Probe { flow, narrowest, flows: flows.clone() }));
-        }
-        Self {
-            plan: Plan::new(instance),
-            leaving_rates: means.iter().map(|mean| 1.0 / mean).collect(),
-            group_of_class,
-            probes,
-        }
-    }
-
-    /// The number of places at which a request of `flow` fits; 0 exactly when it is blocked.
-    #[inline(always)]
-    fn room<S: SlotSet>(&self, free: &[S], flow: usize) -> u32 {
-        let instance = self.plan.instance;
-        let mut room = 0;
-        for choice in instance.flows[flow].choices() {
-            let width = instance.choices[choice].width;
-            if instance.scenario.mode.conversion {
-                let mut least = u32::MAX;
-                for segment in instance.segments(choice) {
-                    least = least.min(common(free, segment).starts(width).count());
-                }
-                room += least;
-            } else {
-                room += common(free, instance.fibres(choice)).starts(width).count();
-            }
-        }
-        room
-    }
-
-    /// Lower is nearer to blocking. The probes that are blocked go to `shut`.
-    #[inline(always)]
-    pub fn level<S: SlotSet>(&self, free: &[S], shut: &mut Vec<usize>) -> u64 {
-        shut.clear();
-        let (mut least, mut tightest) = (u32::MAX, 0);
-        for (index, probe) in self.probes.iter().enumerate() {
-            let room = self.room(free, probe.flow);
-            if room == 0 {
-                shut.push(index);
-            }
-            (least, tightest) = std::hint::select_unpredictable(room < least, (room, index), (least, tightest));
-        }
-        u64::from(least) << 32 | u64::from(self.room(free, self.probes[tightest].narrowest))
-    }
-}
 
 pub(super) struct Walker<S> {
     pub spectrum: Spectrum<S>,

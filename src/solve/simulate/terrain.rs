@@ -1,0 +1,151 @@
+//! How near a state is to blocking.
+
+use super::clock::holding_groups;
+use super::plan::Plan;
+use crate::model::allocation::common;
+use crate::model::instance::{Flow, Instance};
+use crate::model::spectrum::SlotSet;
+use rustc_hash::FxHashMap;
+use std::ops::Range;
+
+/// What a possible start, a gap that has one, and a free slot add to the room of a stretch. A gap
+/// takes a whole connection to shut, and free slots keep narrow requests away from the wide gaps.
+/// These weights change the variance only.
+const START: u32 = 2;
+const GAP: u32 = 4;
+const SLOT: u32 = 1;
+/// Sets every state without blocking behind those with some.
+const OPEN: u32 = 1 << 30;
+
+/// The rates of the jump chain, and the places at which blocking shows first.
+pub(super) struct Terrain<'a> {
+    pub plan: Plan<'a>,
+    pub leaving_rates: Vec<f64>,
+    pub group_of_class: Vec<usize>,
+    /// For each pair, the flows of which one is blocked whenever any is.
+    probes: Vec<Probe>,
+    /// Fibres that must have a window of some width in common, for the probes that have one route.
+    /// None is part of another.
+    stretches: Vec<(&'a [u16], u32)>,
+    /// The probes that have several routes.
+    with_alternates: Vec<usize>,
+}
+
+struct Probe {
+    flow: usize,
+    /// All flows of its pair.
+    flows: Range<usize>,
+}
+
+fn probes(instance: &Instance) -> Vec<Probe> {
+    let choices = |flow: &Flow| &instance.choices[flow.choices()];
+    let fails_with = |hard: usize, easy: usize| {
+        let (hard, easy) = (choices(&instance.flows[hard]), choices(&instance.flows[easy]));
+        hard.iter().all(|hard| easy.iter().any(|easy| easy.path == hard.path && easy.width <= hard.width))
+    };
+    let (mut probes, mut first) = (Vec::new(), 0);
+    for pair in instance.flows.chunk_by(|a, b| a.pair == b.pair) {
+        let flows = first..first + pair.len();
+        first = flows.end;
+        let mut hardest: Vec<usize> = Vec::new();
+        for flow in flows.clone().filter(|&flow| !instance.flows[flow].choices.is_empty()) {
+            if !hardest.iter().any(|&hard| fails_with(hard, flow)) {
+                hardest.retain(|&easy| !fails_with(flow, easy));
+                hardest.push(flow);
+            }
+        }
+        probes.extend(hardest.into_iter().map(|flow| Probe { flow, flows: flows.clone() }));
+    }
+    probes
+}
+
+fn stretches<'a>(instance: &'a Instance, choices: impl Iterator<Item = usize>) -> Vec<(&'a [u16], u32)> {
+    let mut all: Vec<_> = choices
+        .flat_map(|choice| instance.segments(choice).map(move |fibres| (fibres, instance.choices[choice].width)))
+        .collect();
+    all.sort_by_key(|&(fibres, width)| std::cmp::Reverse((fibres.len(), width)));
+    let mut covered = FxHashMap::<&[u16], u32>::default();
+    all.retain(|&(fibres, width)| {
+        let widest = covered.entry(fibres).or_default();
+        let is_new = width > std::mem::replace(widest, width.max(*widest));
+        for part in [&fibres[1..], &fibres[..fibres.len() - 1]] {
+            covered.entry(part).and_modify(|other| *other = width.max(*other)).or_insert(width);
+        }
+        is_new
+    });
+    all
+}
+
+impl<'a> Terrain<'a> {
+    pub fn new(plan: Plan<'a>) -> Self {
+        let instance = plan.instance;
+        let ((means, group_of_class), probes) = (holding_groups(instance), probes(instance));
+        let (with_alternates, plain): (Vec<_>, Vec<_>) =
+            probes.iter().map(|probe| probe.flow).partition(|&flow| instance.flows[flow].choices.len() > 1);
+        let stretches = stretches(instance, plain.into_iter().map(|flow| instance.flows[flow].choices().start));
+        Self {
+            plan,
+            leaving_rates: means.iter().map(|mean| 1.0 / mean).collect(),
+            group_of_class,
+            probes,
+            stretches,
+            with_alternates,
+        }
+    }
+
+    /// The number of routes that a look at a state costs.
+    pub fn size(&self) -> usize {
+        self.stretches.len()
+            + self.with_alternates.iter().map(|&flow| self.plan.instance.flows[flow].choices.len()).sum::<usize>()
+    }
+
+    /// About the traffic that it takes to shut a stretch, and whether it is shut. Beyond `enough` it is not worked out.
+    #[inline(always)]
+    fn room<S: SlotSet>(&self, free: &[S], fibres: &[u16], width: u32, enough: u32) -> (u32, bool) {
+        let free = common(free, fibres);
+        let starts = free.starts(width);
+        let count = starts.count();
+        if START * count >= enough && count > 0 {
+            return (enough, false);
+        }
+        (START * count + GAP * (count - starts.paired(1).count()) + SLOT * free.count(), count == 0)
+    }
+
+    #[inline(always)]
+    fn room_of_flow<S: SlotSet>(&self, free: &[S], flow: usize) -> (u32, bool) {
+        let (instance, mut total) = (self.plan.instance, (0, true));
+        for choice in instance.flows[flow].choices() {
+            let mut least = (u32::MAX, false);
+            for segment in instance.segments(choice) {
+                let (room, shut) = self.room(free, segment, instance.choices[choice].width, least.0);
+                least = (least.0.min(room), least.1 | shut);
+            }
+            total = (total.0 + least.0, total.1 & least.1);
+        }
+        total
+    }
+
+    /// Lower is nearer to blocking. The flows of each pair of which some are blocked go to `shut`.
+    #[inline(always)]
+    pub fn level<S: SlotSet>(&self, free: &[S], shut: &mut Vec<Range<usize>>) -> u32 {
+        let (mut least, mut any_shut) = (u32::MAX, false);
+        for &(fibres, width) in &self.stretches {
+            let (room, shut) = self.room(free, fibres, width, least);
+            (least, any_shut) = (least.min(room), any_shut | shut);
+        }
+        for &flow in &self.with_alternates {
+            let (room, shut) = self.room_of_flow(free, flow);
+            (least, any_shut) = (least.min(room), any_shut | shut);
+        }
+        shut.clear();
+        if !any_shut {
+            return least + OPEN;
+        }
+        for probe in &self.probes {
+            if shut.last() != Some(&probe.flows) && self.room_of_flow(free, probe.flow).1 {
+                shut.push(probe.flows.clone());
+            }
+        }
+        least
+    }
+}
