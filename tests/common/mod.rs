@@ -44,6 +44,8 @@ pub fn network(name: &str) -> Network {
         "line" => Network::line(size()).unwrap().one_way().unwrap(),
         "ring" => Network::ring(size()).unwrap(),
         "oneway" => Network::ring(size()).unwrap().one_way().unwrap(),
+        "grid3x" => Network::grid(3, name["grid3x".len()..].parse().unwrap()).unwrap(),
+        "usnet" => Network::usnet(),
         _ if name == "nsfnet22" => Network::nsfnet22(),
         _ => Network::nsfnet(),
     }
