@@ -40,6 +40,8 @@ pub(super) struct Prospect {
 pub(super) struct LinkState {
     /// By rising level.
     pub nodes: Vec<Node>,
+    /// How many occupancies the first node stands for.
+    pub joined: usize,
     /// By width, then node.
     pub prospects: Vec<Vec<Prospect>>,
     /// The slots in use, from the carried loads.
@@ -97,13 +99,14 @@ impl Occupancy {
         Ok(Self { mass, connections, blocked })
     }
 
-    /// The occupancies of each node.
-    fn ranges(&self, level_of: &[usize]) -> Vec<std::ops::Range<usize>> {
+    /// The occupancies of each node. The first joins no more than `most_joined` of them, if it can.
+    fn ranges(&self, level_of: &[usize], most_joined: usize) -> Vec<std::ops::Range<usize>> {
         let accepted: f64 = self.mass.iter().zip(&self.blocked[0]).map(|(mass, blocked)| mass * (1.0 - blocked)).sum();
         let (mut ranges, mut start, mut end) = (Vec::new(), 0, 0);
         for level in level_of.chunk_by(|a, b| a == b) {
             end += level.len();
-            let least = if ranges.is_empty() { (NEGLIGIBLE * accepted).max(IMPOSSIBLE) } else { IMPOSSIBLE };
+            let joins = ranges.is_empty() && end < most_joined;
+            let least = if joins { (NEGLIGIBLE * accepted).max(IMPOSSIBLE) } else { IMPOSSIBLE };
             if self.mass[start..end].iter().sum::<f64>() > least {
                 ranges.push(start..end);
             }
@@ -116,22 +119,24 @@ impl Occupancy {
 }
 
 impl LinkState {
-    pub fn new(plan: &Plan, fibre: usize, point: &[f64], control: &Control) -> Result<Self> {
+    pub fn new(plan: &Plan, fibre: usize, point: &[f64], most_joined: usize, control: &Control) -> Result<Self> {
         let link = &plan.links[fibre];
         if link.widths.is_empty() {
             return Ok(Self::default());
         }
         let carried: Vec<_> = (0..link.widths.len()).map(|place| point[plan.unknowns_of(fibre, place).start]).collect();
         let moment = |power| link.widths.iter().zip(&carried).map(|(&d, load)| d.pow(power) as f64 * load).sum::<f64>();
-        let cuts = Cuts::new(plan.packs, &link.widths, &carried, link.foreign);
+        let cuts = Cuts::new(plan.packs, link, &carried);
         let occupancy = Occupancy::new(plan, fibre, point, &cuts, control)?;
+        let ranges = occupancy.ranges(&link.level_of, most_joined);
         let mut state = Self {
+            joined: ranges[0].end,
             nodes: Vec::new(),
             prospects: vec![Vec::new(); link.widths.len()],
             slot_load: moment(1),
             held_width: moment(2) / moment(1),
         };
-        for range in occupancy.ranges(&link.level_of) {
+        for range in ranges {
             control.check()?;
             let mass: f64 = occupancy.mass[range.clone()].iter().sum();
             let weights = || range.clone().map(|used| (used, occupancy.mass[used] / mass)).filter(|pair| pair.1 > 0.0);

@@ -28,6 +28,9 @@ const BATCH: usize = 256;
 /// No load is thinned below this share of one Erlang, or of itself if that is less. Smaller ones
 /// change no result, and would keep the iteration from settling.
 const LEAST_LOAD: f64 = 1e-9;
+/// After these, a link's first node may shrink but not grow. Otherwise its edge could flip between
+/// two levels for ever.
+const FREE_ITERATIONS: usize = 6;
 
 /// The links and joints under given loads.
 struct Snapshot {
@@ -36,9 +39,11 @@ struct Snapshot {
 }
 
 impl Snapshot {
-    fn new(plan: &Plan, point: &[f64], control: &Control) -> Result<Self> {
+    fn new(plan: &Plan, point: &[f64], most_joined: &[usize], control: &Control) -> Result<Self> {
         let links = (0..plan.links.len()).into_par_iter();
-        let states = links.map(|fibre| LinkState::new(plan, fibre, point, control)).collect::<Result<Vec<_>>>()?;
+        let states = links
+            .map(|fibre| LinkState::new(plan, fibre, point, most_joined[fibre], control))
+            .collect::<Result<Vec<_>>>()?;
         let joints = plan.joints.par_iter().zip(&point[plan.joint_offset..]).map(|(&fibres, &crossing)| {
             control.check()?;
             Ok(Joint::new(plan, fibres, &states, crossing))
@@ -118,8 +123,13 @@ fn start(plan: &Plan) -> Vec<f64> {
 
 pub(super) fn solve(layout: &Layout, options: &Options, control: &Control) -> Result<Solution> {
     let plan = Plan::new(layout, control)?;
+    let (mut iterations, mut most_joined) = (0, vec![usize::MAX; plan.links.len()]);
     let ((snapshot, blocked), convergence) = iterate(start(&plan), DEFAULT_TOLERANCE, options, control, |point| {
-        let snapshot = Snapshot::new(&plan, point, control)?;
+        let snapshot = Snapshot::new(&plan, point, &most_joined, control)?;
+        iterations += 1;
+        if iterations >= FREE_ITERATIONS {
+            most_joined = snapshot.states.iter().map(|state| state.joined).collect();
+        }
         let (loads, blocked) = snapshot.thinned(&plan, control)?;
         Ok((loads, (snapshot, blocked)))
     })?;

@@ -129,7 +129,7 @@ impl<'a> Plan<'a> {
         let foreign = foreign_links(&plan);
         plan.links.iter_mut().zip(foreign).for_each(|(link, foreign)| link.foreign = foreign);
         if packs {
-            plan.alignment = Alignment::of_first_fit();
+            plan.alignment = Alignment::of_first_fit(&plan.links);
         }
         plan.tabulate(control)?;
         Ok(plan)
