@@ -4,7 +4,7 @@
 //! away. Of links at the same level, the one nearest the source is the bottleneck.
 
 use super::gaps::{NoWindow, Scarcity, three_points};
-use super::link::{Node, Prospect};
+use super::link::Prospect;
 use super::plan::Demand;
 use super::route::{Chain, Passage, Toward};
 use crate::model::control::Control;
@@ -24,10 +24,20 @@ struct Moments {
 
 const NO_LINKS: Moments = Moments { chance: 1.0, first: 0.0, further: 0.0, additive: 0.0, square: 0.0 };
 
+/// The links on one side of every hop.
+#[derive(Clone)]
+struct Sweep {
+    /// By hop, then node.
+    moments: Vec<Vec<Moments>>,
+    /// The nodes of the last link but one, and of the last, that are already summed.
+    summed: [usize; 2],
+}
+
 /// One link at one node, as the bottleneck.
 struct Bottleneck {
     /// The probability that it is, given the node.
     chance: f64,
+    free: f64,
     others: [Thinning; 3],
 }
 
@@ -39,20 +49,22 @@ struct Thinning {
     kept: f64,
     /// The inverse of the probability that the others leave the slot after a free one free.
     cutting: f64,
+    /// Cases of the number that are free on the whole route, with their weights.
+    overlaps: [(f64, f64); 3],
 }
 
 impl Bottleneck {
     /// The probability that the route has no window although this link has one. The slots that are
     /// free on every link are taken for those of a single link, with fewer slots and more cuts.
-    fn loses(&self, table: &NoWindow, slots: f64, node: &Node, prospect: &Prospect) -> f64 {
-        let free = (slots - node.used).max(0.0);
-        let alone = table.between(free, prospect.cuts);
+    fn loses(&self, table: &NoWindow, prospect: &Prospect) -> f64 {
+        let free = self.free;
+        let alone = table.with_cuts(prospect.cuts)(free);
         let mut blocked = 0.0;
-        for &Thinning { weight, kept, cutting } in self.others.iter().filter(|case| case.weight > 0.0) {
-            let cuts = kept * (free * (cutting - 1.0) + prospect.cuts * cutting);
-            let hypergeometric_variance = free * kept * (1.0 - kept) * node.used / slots;
-            let overlaps = three_points(free * kept, hypergeometric_variance).into_iter().filter(|case| case.1 > 0.0);
-            blocked += weight * overlaps.map(|(common, weight)| weight * table.between(common, cuts)).sum::<f64>();
+        for case in self.others.iter().filter(|case| case.weight > 0.0) {
+            let no_window = table.with_cuts(case.kept * (free * (case.cutting - 1.0) + prospect.cuts * case.cutting));
+            for &(common, weight) in &case.overlaps {
+                blocked += case.weight * weight * no_window(common);
+            }
         }
         // The small term keeps rounding out of the ratio where the link itself is all but shut.
         ((blocked - alone) / (1.0 - alone + 1e-6)).clamp(0.0, 1.0)
@@ -69,13 +81,16 @@ struct Standing {
 
 impl Chain<'_> {
     /// Fills in, for each hop and each of its nodes up to `level`, the moments of the links that way.
-    fn sweep(&self, toward: Toward, level: usize, moments: &mut [Vec<Moments>]) {
+    /// `level` must not fall from one call to the next.
+    fn sweep(&self, toward: Toward, level: usize, Sweep { moments, summed }: &mut Sweep) {
         let under = |hop: usize, bound: usize| self.nodes(hop).partition_point(|node| node.level < bound);
-        for (hop, next, steps) in self.inward(toward) {
-            let allowed = under(next, level + usize::from(matches!(toward, Toward::Destination)));
-            for node in 0..under(hop, level + 1) {
-                let mut sum = Moments::default();
-                for (step, rest) in steps.from(node).iter().zip(&moments[next][..allowed]) {
+        for (distance, (hop, next, steps)) in self.inward(toward).enumerate() {
+            let size = [under(hop, level + 1), under(next, level + usize::from(matches!(toward, Toward::Destination)))];
+            // The last link has none beyond it, so the sums over its nodes only gain terms.
+            let kept = if distance == 0 { std::mem::replace(summed, size) } else { [0, 0] };
+            for node in 0..size[0] {
+                let (mut sum, start) = if node < kept[0] { (moments[hop][node], kept[1]) } else { Default::default() };
+                for (step, rest) in steps.from(node)[start..].iter().zip(&moments[next][start..size[1]]) {
                     let additive = rest.additive + f64::from(step.additive) * rest.chance;
                     sum.chance += step.chance * rest.chance;
                     sum.first += step.chance * (rest.first + f64::from(step.first) * rest.chance);
@@ -99,17 +114,21 @@ impl Chain<'_> {
         // The slots that another link of the route lacks are as good as taken.
         let slots = self.plan.links[self.route.fibres[hop] as usize].slots;
         let within_span = self.route.span as f64 / slots as f64;
+        let used = self.nodes(hop)[node].used;
+        let free = (slots as f64 - used).max(0.0);
         let others = three_points(before + after, variance).map(|(additive, weight)| {
             let added = alignment.added(own, additive);
             let kept = within_span * libm::exp(-added * (first / plain));
-            Thinning { weight, kept, cutting: libm::exp((added * (further / plain)).min(200.0)) }
+            let cutting = libm::exp((added * (further / plain)).min(200.0));
+            let hypergeometric_variance = free * kept * (1.0 - kept) * used / slots as f64;
+            Thinning { weight, kept, cutting, overlaps: three_points(free * kept, hypergeometric_variance) }
         });
-        Bottleneck { chance: sides[0].chance * sides[1].chance, others }
+        Bottleneck { chance: sides[0].chance * sides[1].chance, free, others }
     }
 
     fn standings(&self, control: &Control) -> Result<Vec<Standing>> {
         let (levels, sizes) = (self.plan.levels, || (0..self.hops()).map(|hop| self.nodes(hop).len()));
-        let mut before: Vec<_> = sizes().map(|size| vec![NO_LINKS; size]).collect();
+        let mut before = Sweep { moments: sizes().map(|size| vec![NO_LINKS; size]).collect(), summed: [0, 0] };
         let mut after = before.clone();
         let mut standings: Vec<_> =
             sizes().map(|size| Standing { bottlenecks: Vec::new(), outdone: vec![0.0; size * levels] }).collect();
@@ -126,7 +145,11 @@ impl Chain<'_> {
             for (hop, standing) in standings.iter_mut().enumerate() {
                 let node = standing.bottlenecks.len();
                 if self.nodes(hop).get(node).is_some_and(|node| node.level == level) {
-                    standing.bottlenecks.push(self.bottleneck(hop, node, [before[hop][node], after[hop][node]]));
+                    standing.bottlenecks.push(self.bottleneck(
+                        hop,
+                        node,
+                        [before.moments[hop][node], after.moments[hop][node]],
+                    ));
                     placed[hop][node] = standing.bottlenecks[node].chance;
                 }
             }
@@ -134,10 +157,11 @@ impl Chain<'_> {
             let next = present.get(index + 1);
             next.into_iter().for_each(|&next| self.sweep(Toward::Source, next, &mut before));
             for (hop, standing) in standings.iter_mut().enumerate() {
-                for node in 0..standing.bottlenecks.len() {
-                    let at_most = next.map_or(1.0, |_| before[hop][node].chance * after[hop][node].chance);
-                    standing.outdone[node * levels + level] = (at_most - placed[hop][node]).max(0.0);
-                    placed[hop][node] = at_most;
+                for (node, placed) in placed[hop][..standing.bottlenecks.len()].iter_mut().enumerate() {
+                    let at_most =
+                        next.map_or(1.0, |_| before.moments[hop][node].chance * after.moments[hop][node].chance);
+                    standing.outdone[node * levels + level] = (at_most - *placed).max(0.0);
+                    *placed = at_most;
                 }
             }
         }
@@ -153,8 +177,7 @@ impl Chain<'_> {
         for (hop, standing) in standings.iter().enumerate() {
             let cases = self.nodes(hop).iter().zip(self.prospects(hop, demand)).zip(&standing.bottlenecks);
             let passing = cases.map(|((node, prospect), bottleneck)| {
-                let slots = self.plan.links[self.route.fibres[hop] as usize].slots as f64;
-                let lost = bottleneck.loses(table, slots, node, prospect);
+                let lost = bottleneck.loses(table, prospect);
                 let kept = 1.0 - lost;
                 let mass = node.mass * bottleneck.chance;
                 passage.blocked += mass * (prospect.blocked + prospect.open * lost);

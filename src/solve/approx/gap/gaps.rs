@@ -4,13 +4,13 @@ use crate::model::control::Control;
 use crate::model::error::Result;
 use crate::solve::approx::wide::{Wide, window_sums};
 
-/// Every number of cuts up to here has a row; above, rows lie about 1/32 of the number apart.
-const DENSE_ROWS: usize = 64;
+/// Every number of cuts up to here has a row; above, rows lie about 1/128 of the number apart.
+const DENSE_ROWS: usize = 256;
 
 /// For one width, the probability that every gap is narrower. `cuts` cuts make `cuts + 1` gaps.
 pub(super) struct NoWindow {
     /// The cuts of each row.
-    cuts: Vec<usize>,
+    cuts: Vec<u32>,
     /// By cuts: the last row that has no more.
     row_of: Vec<usize>,
     /// By row, then free slots.
@@ -31,7 +31,7 @@ impl NoWindow {
             if cuts == next_row || cuts == most_cuts {
                 let shares = narrow.iter().zip(&all).map(|(narrow, all)| narrow.over(*all).min(1.0) as f32);
                 table.rows.push(shares.map(|share| if share.is_normal() { share } else { 0.0 }).collect());
-                table.cuts.push(cuts);
+                table.cuts.push(cuts as u32);
                 next_row = cuts + (2 * cuts / DENSE_ROWS).max(1);
             }
             table.row_of.push(table.rows.len() - 1);
@@ -39,28 +39,39 @@ impl NoWindow {
         Ok(table)
     }
 
-    /// A fractional number of cuts is a mixture of the whole numbers beside it.
-    pub fn at(&self, free: usize, cuts: f64) -> f64 {
-        let row = self.row_of[(cuts as usize).min(self.row_of.len() - 1)];
-        let fewer = f64::from(self.rows[row][free]);
-        let Some(next) = self.rows.get(row + 1) else { return fewer };
-        let (more, apart) = (f64::from(next[free]), self.cuts[row + 1] - self.cuts[row]);
-        let along = (cuts.max(0.0) - self.cuts[row] as f64) / apart as f64;
-        if apart == 1 || fewer == 0.0 || fewer == more {
-            fewer + along * (more - fewer)
-        } else {
-            fewer * libm::exp(along * libm::log(more / fewer))
-        }
+    /// The rows on either side of a number of cuts, and how far it lies from the first to the second.
+    #[inline]
+    fn rows_around(&self, cuts: f64) -> (&[f32], &[f32], f64) {
+        let row = self.row_of[(cuts as u32 as usize).min(self.row_of.len() - 1)];
+        let Some(next) = self.rows.get(row + 1) else { return (&self.rows[row], &self.rows[row], 0.0) };
+        let (fewer, more) = (f64::from(self.cuts[row]), f64::from(self.cuts[row + 1]));
+        (&self.rows[row], next, (cuts.max(0.0) - fewer) / (more - fewer))
     }
 
-    /// The same between whole numbers of free slots.
-    pub fn between(&self, free: f64, cuts: f64) -> f64 {
-        let (whole, along) = (free as usize, free.fract());
-        if whole + 1 >= self.rows[0].len() {
-            return self.at(self.rows[0].len() - 1, cuts);
-        }
-        (1.0 - along) * self.at(whole, cuts) + along * self.at(whole + 1, cuts)
+    /// A fractional number of cuts is a mixture of the rows beside it.
+    pub fn at(&self, free: usize, cuts: f64) -> f64 {
+        let (fewer, more, along) = self.rows_around(cuts);
+        mix(fewer[free].into(), more[free].into(), along)
     }
+
+    /// The same at a given number of cuts, as a function of a fractional number of free slots.
+    #[inline]
+    pub fn with_cuts(&self, cuts: f64) -> impl Fn(f64) -> f64 {
+        let (fewer, more, along) = self.rows_around(cuts);
+        let at = move |free: u32| {
+            let free = (free as usize).min(fewer.len() - 1);
+            mix(fewer[free].into(), more[free].into(), along)
+        };
+        move |free| {
+            let whole = free as u32;
+            mix(at(whole), at(whole.saturating_add(1)), free - f64::from(whole))
+        }
+    }
+}
+
+#[inline]
+fn mix(from: f64, to: f64, along: f64) -> f64 {
+    from + along * (to - from)
 }
 
 /// How scarce windows are, in terms that add up over independent spectra: a window of width d is
@@ -86,6 +97,7 @@ impl Scarcity {
 
 /// Three values and their weights, with the given mean and variance and none below zero. They are
 /// Gauss–Hermite points when the spread is small, and tend to zero and one rare value when it is large.
+#[inline]
 pub(super) fn three_points(mean: f64, variance: f64) -> [(f64, f64); 3] {
     if mean <= 1e-100 || variance <= 0.0 {
         return [(mean, 1.0), (mean, 0.0), (mean, 0.0)];

@@ -32,6 +32,7 @@ pub(super) struct Steps {
 }
 
 impl Steps {
+    #[inline]
     pub fn from(&self, node: usize) -> &[Step] {
         &self.steps[node * self.reached..][..self.reached]
     }

@@ -22,7 +22,8 @@ use plan::{Plan, Route};
 use rayon::prelude::*;
 use route::{Chain, Passage};
 
-const DEFAULT_TOLERANCE: f64 = 1e-5;
+/// Far below the error of the model itself.
+const DEFAULT_TOLERANCE: f64 = 1e-3;
 /// Routes are worked out in parallel in batches of this size, and then summed in their order.
 const BATCH: usize = 256;
 /// No load is thinned below this share of one Erlang, or of itself if that is less. Smaller ones

@@ -202,7 +202,7 @@ impl<'a> Plan<'a> {
         let mut widths: Vec<_> = self.links.iter().flat_map(|link| link.widths.iter().copied()).collect();
         widths.sort_unstable();
         widths.dedup();
-        let tables = widths.len() * 100 * self.links.iter().map(|link| link.slots).max().unwrap_or(0);
+        let tables = widths.len() * 300 * self.links.iter().map(|link| link.slots).max().unwrap_or(0);
         within(7 * cells + 24 * self.joint_offset + tables, MOST_NUMBERS, "numbers in memory")
     }
 
