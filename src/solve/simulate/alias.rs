@@ -7,13 +7,20 @@ struct Column {
     other: u32,
 }
 
-pub(super) struct Alias(Vec<Column>);
+pub(super) struct Alias {
+    count: u64,
+    /// Empty where all shares are equal.
+    columns: Vec<Column>,
+}
 
 impl Alias {
     /// `shares` add up to 1.
     pub fn new(shares: impl ExactSizeIterator<Item = f64>) -> Self {
         let count = shares.len();
         let mut heights: Vec<f64> = shares.map(|share| share * count as f64).collect();
+        if heights.iter().all(|&height| height == heights[0]) {
+            return Self { count: count as u64, columns: Vec::new() };
+        }
         let mut columns: Vec<_> = (0..count as u32).map(|other| Column { threshold: u64::MAX, other }).collect();
         let (mut short, mut tall): (Vec<usize>, Vec<usize>) = (0..count).partition(|&i| heights[i] < 1.0);
         while let (Some(&low), Some(&high)) = (short.last(), tall.last()) {
@@ -24,15 +31,15 @@ impl Alias {
                 short.extend(tall.pop());
             }
         }
-        Self(columns)
+        Self { count: count as u64, columns }
     }
 
     /// One word serves twice: the high half of the product is the column, the low half the fraction.
     #[inline(always)]
     pub fn draw(&self, random: u64) -> usize {
-        let product = u128::from(random) * self.0.len() as u128;
+        let product = u128::from(random) * u128::from(self.count);
         let index = (product >> 64) as usize;
-        let column = self.0[index];
+        let Some(column) = self.columns.get(index) else { return index };
         std::hint::select_unpredictable((product as u64) < column.threshold, index, column.other as usize)
     }
 }

@@ -7,7 +7,6 @@ use super::spectrum::Connection;
 use crate::model::holding::Holding;
 use crate::model::instance::Instance;
 use crate::model::spectrum::scaled;
-use rand_core::Rng;
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::hint::select_unpredictable;
@@ -20,7 +19,7 @@ pub(super) trait Clock: Clone + Send + Sync + 'static {
     /// Moves on to the arrival that has been settled, and returns a random word for its flow.
     #[inline(always)]
     fn arrive(&mut self, random: &mut Random) -> u64 {
-        random.next_u64()
+        random.word()
     }
     fn hold(&mut self, plan: &Plan, flow: usize, connection: Connection, random: &mut Random);
 }
@@ -86,7 +85,7 @@ impl OneRate {
 impl Clock for OneRate {
     #[inline(always)]
     fn departure_is_next(&mut self, random: &mut Random) -> bool {
-        self.point = scaled(random.next_u64(), self.total);
+        self.point = scaled(random.word(), self.total);
         self.point >= self.arrival
     }
 
@@ -138,7 +137,7 @@ impl FewRates {
 impl Clock for FewRates {
     #[inline(always)]
     fn departure_is_next(&mut self, random: &mut Random) -> bool {
-        self.point = scaled(random.next_u64(), self.leaving + self.arrival);
+        self.point = scaled(random.word(), self.leaving + self.arrival);
         self.point < self.leaving
     }
 
@@ -205,12 +204,6 @@ impl EventQueue {
     }
 }
 
-/// Strictly between 0 and 1.
-#[inline(always)]
-pub(super) fn uniform(random: &mut Random) -> f64 {
-    ((random.next_u64() >> 12) as f64 + 0.5) / (1_u64 << 52) as f64
-}
-
 impl Clock for EventQueue {
     #[inline(always)]
     fn departure_is_next(&mut self, _: &mut Random) -> bool {
@@ -225,13 +218,13 @@ impl Clock for EventQueue {
     #[inline(always)]
     fn arrive(&mut self, random: &mut Random) -> u64 {
         self.now = self.next_arrival;
-        self.next_arrival += self.between_arrivals.draw(|| uniform(random));
-        random.next_u64()
+        self.next_arrival += self.between_arrivals.draw(|| random.uniform());
+        random.word()
     }
 
     #[inline(always)]
     fn hold(&mut self, plan: &Plan, flow: usize, connection: Connection, random: &mut Random) {
         let holding = plan.instance.scenario.classes[plan.instance.flows[flow].class as usize].holding;
-        self.departures.push(Departure(self.now + holding.draw(|| uniform(random)), connection));
+        self.departures.push(Departure(self.now + holding.draw(|| random.uniform()), connection));
     }
 }

@@ -4,7 +4,6 @@
 //! request would be blocked in its state, not a count of blocked requests.
 
 use super::Random;
-use super::clock::uniform;
 use super::spectrum::Witness;
 use super::terrain::Terrain;
 use super::walker::Walker;
@@ -131,7 +130,7 @@ impl<S: SlotSet> Ensemble<S> {
                 let walker = self.duplicate(terrain, walker);
                 self.members.push(Member { level: 0, weight: weight * chance, walker });
                 weight *= 1.0 - chance;
-                uniform(&mut self.random) * leaving
+                self.random.uniform() * leaving
             } else {
                 self.pool[walker].random_point(terrain, &mut self.random)
             };
@@ -190,7 +189,7 @@ impl<S: SlotSet> Ensemble<S> {
     #[inline(always)]
     fn even_out(&mut self, terrain: &Terrain, level: &[Member]) {
         let weight = level.iter().map(|member| member.weight).sum::<f64>() / COPIES as f64;
-        let (mut passed, mut given) = (uniform(&mut self.random), 0);
+        let (mut passed, mut given) = (self.random.uniform(), 0);
         for (i, member) in level.iter().enumerate() {
             passed += member.weight / weight;
             let due = if i + 1 == level.len() && weight > 0.0 { COPIES } else { (passed as usize).min(COPIES) };

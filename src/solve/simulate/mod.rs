@@ -6,6 +6,7 @@ mod ensemble;
 mod interval;
 mod plain;
 mod plan;
+mod random;
 mod rare;
 mod spectrum;
 mod streams;
@@ -19,15 +20,13 @@ use crate::model::control::Control;
 use crate::model::error::Result;
 use crate::model::instance::Instance;
 use crate::model::spectrum::{Cpu, SlotSet, SlotSetJob, with_slot_set};
-use rand_core::SeedableRng;
+use random::Random;
 use sha2::{Digest, Sha256};
 
 pub(super) use rare::applies as rare_applies;
 
 pub(super) const DEFAULT_PRECISION: f64 = 0.05;
 const DEFAULT_SEED: u64 = 1;
-
-type Random = rand_pcg::Pcg64Mcg;
 
 pub(super) fn solve(instance: &Instance, options: &Options, control: &Control) -> Result<Solution> {
     solve_on(Cpu::allowed(), instance, options, control)
@@ -69,7 +68,7 @@ impl SlotSetJob for Run<'_> {
 impl Run<'_> {
     fn random(&self, stream: usize) -> Random {
         let digest = self.seed_hash.clone().chain_update((stream as u64).to_le_bytes()).finalize();
-        Random::from_seed(std::array::from_fn(|i| digest[i]))
+        Random::new(std::array::from_fn(|i| digest[i]))
     }
 
     fn precision(&self) -> f64 {

@@ -45,7 +45,7 @@ fn group_size(plan: &Plan, count: usize) -> usize {
     const CACHE_BYTES: f64 = 500_000.0;
     let instance = plan.instance;
     let load: f64 = instance.flows.iter().map(|flow| instance.erlang(flow)).sum();
-    let bytes = (8 * instance.flows.len() + instance.slots.len() * instance.most_slots().max(512) as usize / 8) as f64
+    let bytes = (instance.flows.len() + instance.slots.len() * instance.most_slots().max(512) as usize / 8) as f64
         + 8.0 * load.min(plan.most_connections());
     let most = (count / rayon::current_num_threads() / 2).min((CACHE_BYTES / bytes) as usize).clamp(1, MOST_IN_GROUP);
     std::env::var("G").map_or(1 << most.ilog2(), |g| g.parse().unwrap())
@@ -135,7 +135,7 @@ fn measure(run: &Run, plan: &Plan, new_group: &NewGroup, default_cap: u64) -> Re
 
 fn summed(instance: &Instance, streams: &[&mut Counts]) -> Solution {
     let total = |of: &dyn Fn(&Counts) -> u64| streams.iter().map(|counts| of(counts)).sum::<u64>() as f64;
-    let per_request = |count: f64, flow: usize| count / total(&|counts| counts.offered[flow]).max(1.0);
+    let per_request = |count: f64, flow: usize| count / total(&|counts| counts.offered(flow)).max(1.0);
     let blocked = (0..instance.flows.len()).map(|flow| per_request(total(&|counts| counts.blocked[flow]), flow));
     let causes = std::array::from_fn(|cause| total(&|counts| counts.causes[cause]));
     let mut solution = Solution::new("simulate", blocked.collect(), causes);
@@ -149,7 +149,7 @@ fn summed(instance: &Instance, streams: &[&mut Counts]) -> Solution {
             can_fit |= !instance.flows[flow].choices.is_empty();
             for (sum, counts) in sums.iter_mut().zip(streams) {
                 sum.0 += weight * counts.blocked[flow] as f64;
-                sum.1 += weight * counts.offered[flow] as f64;
+                sum.1 += weight * counts.offered(flow) as f64;
             }
         }
         if can_fit { interval::of_counts(&sums[..streams.len()]) } else { (1.0, 0.0) }

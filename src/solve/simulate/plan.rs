@@ -11,12 +11,20 @@ const SHORT_WIDTH: u32 = if cfg!(target_endian = "little") { 57 } else { 0 };
 
 /// A route of up to three links, padded with its first, so that the loops over it have no branch.
 #[derive(Clone, Copy, Default)]
-#[repr(C, align(8))]
-pub(super) struct ShortRoute {
+pub(super) struct ShortRoute(pub u64);
+
+impl ShortRoute {
     /// The word of the whole spectrum at which each fibre begins.
-    pub offsets: [u16; SHORT_HOPS],
+    #[inline(always)]
+    pub fn offsets(self) -> [u16; SHORT_HOPS] {
+        [16, 32, 48].map(|shift| (self.0 >> shift) as u16)
+    }
+
     /// 0 where the general rule must decide.
-    pub width: u16,
+    #[inline(always)]
+    pub fn width(self) -> u32 {
+        self.0 as u32 % 64
+    }
 }
 
 pub(super) struct Plan<'a> {
@@ -38,13 +46,15 @@ impl<'a> Plan<'a> {
 
     fn for_words(instance: &'a Instance<'a>, words: usize) -> Self {
         let scenario = instance.scenario;
-        let addressable = instance.slots.len() * words <= usize::from(u16::MAX) && scenario.policy.is_none();
+        // A connection has 16 bits for an offset, and 10 for its start.
+        let addressable =
+            instance.slots.len() * words <= usize::from(u16::MAX) && words <= 16 && scenario.policy.is_none();
         let first_route = |flow: &Flow| {
             let choice = flow.choices().next()?;
             let (fibres, width) = (instance.fibres(choice), instance.choices[choice].width);
-            let offset = |hop| (usize::from(*fibres.get(hop).unwrap_or(&fibres[0])) * words) as u16;
+            let offset = |hop| (usize::from(*fibres.get(hop).unwrap_or(&fibres[0])) * words) as u64;
             let is_short = addressable && fibres.len() <= SHORT_HOPS && width <= SHORT_WIDTH;
-            is_short.then(|| ShortRoute { offsets: std::array::from_fn(offset), width: width as u16 })
+            is_short.then(|| ShortRoute(offset(2) << 48 | offset(1) << 32 | offset(0) << 16 | u64::from(width)))
         };
         Self {
             instance,

@@ -9,31 +9,30 @@ use crate::model::allocation::{Admission, Cause, admit, preferred};
 use crate::model::error::Error;
 use crate::model::mode::Fit;
 use crate::model::spectrum::SlotSet;
-use rand_core::Rng;
 use std::hint::{cold_path, select_unpredictable};
 
-/// Two numbers in one word, the first of which has its kind in the top bits.
+/// One word. On a short route it is that route, with its start above the six bits of the width.
+/// Otherwise those bits are 0, and above them lie a kind, a flow or a choice, and a start or a row.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Connection(u64);
 
 impl Connection {
-    /// A flow on its short first route, and its start.
-    const SHORT: u32 = 0;
     /// A flow on its short first route, and the row of the starts of its hops.
-    const SHORT_CONVERTED: u32 = 1 << 30;
+    const SHORT_CONVERTED: u64 = 0;
     /// A choice, and its start.
-    const ALIGNED: u32 = 2 << 30;
+    const ALIGNED: u64 = 1;
     /// A choice, and the row of the starts of its segments.
-    const CONVERTED: u32 = 3 << 30;
+    const CONVERTED: u64 = 2;
 
     #[inline(always)]
-    fn new(kind: u32, owner: usize, place: u32) -> Self {
-        Self(u64::from(place) << 32 | u64::from(kind) | owner as u64)
+    fn new(kind: u64, owner: usize, place: u32) -> Self {
+        const { assert!(crate::model::limits::CHOICES < 1 << 26) };
+        Self(u64::from(place) << 34 | (owner as u64) << 8 | kind << 6)
     }
 
     #[inline(always)]
-    fn parts(self) -> (u32, usize, u32) {
-        (self.0 as u32 & Self::CONVERTED, (self.0 as u32 & !Self::CONVERTED) as usize, (self.0 >> 32) as u32)
+    fn parts(self) -> (u64, usize, u32) {
+        (self.0 >> 6 & 3, (self.0 >> 8) as usize % (1 << 26), (self.0 >> 34) as u32)
     }
 }
 
@@ -105,7 +104,7 @@ impl<S: SlotSet> Spectrum<S> {
         random: &mut Random,
         witness: &mut impl Witness,
     ) -> Option<Connection> {
-        let word = if plan.fit == Fit::Random { random.next_u64() } else { 0 };
+        let word = if plan.fit == Fit::Random { random.word() } else { 0 };
         let request = Request { flow, route: plan.first_routes[flow], word };
         let start = chosen(plan.fit, &self.starts(&request.route), word);
         self.take_short(&request, start).or_else(
@@ -123,14 +122,14 @@ impl<S: SlotSet> Spectrum<S> {
     /// The first step of `admit`, on a short route; on another, the result means nothing.
     #[inline(always)]
     pub fn starts(&self, route: &ShortRoute) -> S {
-        let [a, b, c] = route.offsets;
-        self.fibre_at(a).and(self.fibre_at(b)).and(self.fibre_at(c)).starts(route.width.into())
+        let [a, b, c] = route.offsets();
+        self.fibre_at(a).and(self.fibre_at(b)).and(self.fibre_at(c)).starts(route.width())
     }
 
     /// Takes the same window on each hop, or with `FREE` gives it back.
     #[inline(always)]
-    fn mark<const FREE: bool, const HOPS: usize>(&mut self, offsets: [u16; HOPS], start: u32, width: u16) {
-        debug_assert!(start + u32::from(width) <= 8 * size_of::<S>() as u32);
+    fn mark<const FREE: bool, const HOPS: usize>(&mut self, offsets: [u16; HOPS], start: u32, width: u32) {
+        debug_assert!(start + width <= 8 * size_of::<S>() as u32);
         let (window, spectrum) = (((1_u64 << width) - 1) << (start % 8), self.free.as_mut_ptr().cast::<u8>());
         // SAFETY: the start is a slot of each fibre, and another set follows it. Any bits are a valid set.
         unsafe {
@@ -147,12 +146,12 @@ impl<S: SlotSet> Spectrum<S> {
     /// `start` is what `chosen` made of `starts`.
     #[inline(always)]
     pub fn take_short(&mut self, request: &Request, start: u32) -> Option<Connection> {
-        if request.route.width == 0 || start == NO_START {
+        if request.route.width() == 0 || start == NO_START {
             cold_path();
             return None;
         }
-        self.mark::<false, _>(request.route.offsets, start, request.route.width);
-        Some(Connection::new(Connection::SHORT, request.flow, start))
+        self.mark::<false, _>(request.route.offsets(), start, request.route.width());
+        Some(Connection(request.route.0 | u64::from(start) << 6))
     }
 
     /// For a request that `take_short` has not served.
@@ -183,13 +182,13 @@ impl<S: SlotSet> Spectrum<S> {
     /// The second step of `admit`, on a short route.
     #[inline(always)]
     fn convert_short(&mut self, plan: &Plan, &Request { flow, route, word }: &Request) -> Option<Connection> {
-        if !plan.converts_everywhere || route.width == 0 {
+        if !plan.converts_everywhere || route.width() == 0 {
             return None;
         }
         let mut starts = [0; SHORT_HOPS];
-        for (hop, &offset) in route.offsets.iter().enumerate() {
-            let own = chosen(plan.fit, &self.fibre_at(offset).starts(route.width.into()), word_of_segment(word, hop));
-            starts[hop] = select_unpredictable(hop > 0 && offset == route.offsets[0], starts[0], own);
+        for (hop, &offset) in route.offsets().iter().enumerate() {
+            let own = chosen(plan.fit, &self.fibre_at(offset).starts(route.width()), word_of_segment(word, hop));
+            starts[hop] = select_unpredictable(hop > 0 && offset == route.offsets()[0], starts[0], own);
         }
         if starts.contains(&NO_START) {
             return None;
@@ -197,7 +196,7 @@ impl<S: SlotSet> Spectrum<S> {
         let row = self.new_row(plan);
         for (hop, start) in starts.into_iter().enumerate() {
             self.converted_starts[row as usize * plan.most_hops + hop] = start as u16;
-            self.mark::<false, 1>([route.offsets[hop]], start, route.width);
+            self.mark::<false, 1>([route.offsets()[hop]], start, route.width());
         }
         Some(Connection::new(Connection::SHORT_CONVERTED, flow, row))
     }
@@ -251,9 +250,9 @@ impl<S: SlotSet> Spectrum<S> {
 
     #[inline(always)]
     pub fn release(&mut self, plan: &Plan, connection: Connection) {
-        if let (Connection::SHORT, flow, start) = connection.parts() {
-            let route = &plan.first_routes[flow];
-            return self.mark::<true, _>(route.offsets, start, route.width);
+        let route = ShortRoute(connection.0);
+        if route.width() != 0 {
+            return self.mark::<true, _>(route.offsets(), u32::from(connection.0 as u16 >> 6), route.width());
         }
         cold_path();
         S::compiled(
@@ -276,7 +275,7 @@ impl<S: SlotSet> Spectrum<S> {
         if kind == Connection::SHORT_CONVERTED {
             let route = &plan.first_routes[owner];
             for hop in 0..SHORT_HOPS {
-                self.mark::<true, 1>([route.offsets[hop]], self.converted_starts[row + hop].into(), route.width);
+                self.mark::<true, 1>([route.offsets()[hop]], self.converted_starts[row + hop].into(), route.width());
             }
         } else {
             for (i, segment) in instance.segments(owner).enumerate() {
@@ -295,7 +294,6 @@ mod tests {
     use super::*;
     use crate::model::spectrum::Words;
     use crate::{Class, Control, Network, RouteOrder, Scenario};
-    use rand_core::SeedableRng;
 
     impl Witness for u32 {
         fn blocked(&mut self, _: usize, _: Cause) {
@@ -312,13 +310,13 @@ mod tests {
             let scenario = scenario.load(1.0).unwrap().guard(1).unwrap().mode(mode).unwrap();
             let instance = Instance::new(&scenario, &Control::default()).unwrap();
             let plan = Plan::new::<Words<2>>(&instance);
-            let (mut spectrum, mut random) = (Spectrum::<Words<2>>::empty(&plan), Random::seed_from_u64(1));
+            let (mut spectrum, mut random) = (Spectrum::<Words<2>>::empty(&plan), Random::new([7; 16]));
             let (mut live, mut blocked) = (Vec::new(), 0);
             for _ in 0..20_000 {
-                let flow = plan.flows.draw(random.next_u64());
+                let flow = plan.flows.draw(random.word());
                 live.extend(spectrum.connect(&plan, flow, &mut random, &mut blocked));
                 if live.len() > 200 {
-                    spectrum.release(&plan, live.swap_remove(random.next_u64() as usize % 200));
+                    spectrum.release(&plan, live.swap_remove(random.word() as usize % 200));
                 }
             }
             assert!(blocked > 0);

@@ -8,20 +8,21 @@
 use super::Random;
 use super::clock::Clock;
 use super::plan::Plan;
-use super::spectrum::{Connection, Request, Spectrum, Witness, chosen};
+use super::spectrum::{Request, Spectrum, Witness, chosen};
 use crate::model::allocation::{CAUSES, Cause};
 use crate::model::error::Result;
 use crate::model::instance::Instance;
 use crate::model::mode::Fit;
 use crate::model::spectrum::SlotSet;
-use rand_core::Rng;
 use std::ops::Range;
 
 pub(super) const MOST_IN_GROUP: usize = 16;
 
 pub(super) struct Counts {
+    /// By flow, in two parts, so that the hot loop touches one byte of each.
+    offered_low: Vec<u8>,
+    offered_high: Vec<u64>,
     /// By flow.
-    pub offered: Vec<u64>,
     pub blocked: Vec<u64>,
     /// By choice.
     pub rerouted: Vec<u64>,
@@ -33,11 +34,26 @@ impl Counts {
     pub fn zero(instance: &Instance) -> Self {
         let (flows, choices) = (instance.flows.len(), instance.choices.len());
         Self {
-            offered: vec![0; flows],
+            offered_low: vec![0; flows],
+            offered_high: vec![0; flows],
             blocked: vec![0; flows],
             rerouted: vec![0; choices],
             causes: [0; CAUSES],
             requests: 0,
+        }
+    }
+
+    pub fn offered(&self, flow: usize) -> u64 {
+        self.offered_high[flow] << 8 | u64::from(self.offered_low[flow])
+    }
+
+    #[inline(always)]
+    fn offer(&mut self, flow: usize) {
+        let low = &mut self.offered_low[flow];
+        *low = low.wrapping_add(1);
+        if *low == 0 {
+            std::hint::cold_path();
+            self.offered_high[flow] += 1;
         }
     }
 }
@@ -103,7 +119,7 @@ impl<S: SlotSet, C: Clock> Group for Vec<Stream<S, C>> {
 #[inline(always)]
 fn rounds<S: SlotSet, C: Clock>(streams: &mut [Stream<S, C>], plan: &Plan, requests: u64) {
     const RING: usize = 2 * MOST_IN_GROUP;
-    let (mut leaving, mut departed) = ([0_u8; RING], [(0, Connection::default()); RING]);
+    let mut leaving = [0_u8; RING];
     let (mut arriving, mut sets, mut starts) =
         ([Request::default(); MOST_IN_GROUP], [S::EMPTY; MOST_IN_GROUP], [0; MOST_IN_GROUP]);
     let count = streams.len().min(MOST_IN_GROUP);
@@ -112,7 +128,7 @@ fn rounds<S: SlotSet, C: Clock>(streams: &mut [Stream<S, C>], plan: &Plan, reque
         for (Stream { clock, random, counts, .. }, request) in streams.iter_mut().zip(&mut arriving) {
             let flow = plan.flows.draw(clock.arrive(random));
             (request.flow, request.route) = (flow, plan.first_routes[flow]);
-            counts.offered[flow] += 1;
+            counts.offer(flow);
         }
         for i in 0..count {
             sets[i] = streams[i].spectrum.starts(&arriving[i].route);
@@ -121,7 +137,7 @@ fn rounds<S: SlotSet, C: Clock>(streams: &mut [Stream<S, C>], plan: &Plan, reque
             ($fit:expr) => {
                 for i in 0..count {
                     if $fit == Fit::Random {
-                        arriving[i].word = streams[i].random.next_u64();
+                        arriving[i].word = streams[i].random.word();
                     }
                     starts[i] = chosen($fit, &sets[i], arriving[i].word);
                 }
@@ -144,18 +160,14 @@ fn rounds<S: SlotSet, C: Clock>(streams: &mut [Stream<S, C>], plan: &Plan, reque
             tail += usize::from(clock.departure_is_next(random));
         }
         while head < tail {
-            let mut gone = 0;
-            while head < tail && gone < RING {
-                let index = leaving[head % RING];
-                let Stream { clock, random, .. } = &mut streams[usize::from(index)];
-                departed[gone] = (index, clock.depart());
-                leaving[tail % RING] = index;
-                tail += usize::from(clock.departure_is_next(random));
-                (head, gone) = (head + 1, gone + 1);
-            }
-            for &(index, connection) in &departed[..gone] {
-                streams[usize::from(index)].spectrum.release(plan, connection);
-            }
+            let index = leaving[head % RING];
+            // SAFETY: the ring holds indices of streams only.
+            let Stream { spectrum, clock, random, .. } = unsafe { streams.get_unchecked_mut(usize::from(index)) };
+            let connection = clock.depart();
+            leaving[tail % RING] = index;
+            tail += usize::from(clock.departure_is_next(random));
+            spectrum.release(plan, connection);
+            head += 1;
         }
     }
 }

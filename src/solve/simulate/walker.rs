@@ -1,11 +1,9 @@
 //! One copy of the network, moved jump by jump.
 
 use super::Random;
-use super::clock::uniform;
 use super::spectrum::{Connection, Spectrum, Witness};
 use super::terrain::Terrain;
 use crate::model::spectrum::SlotSet;
-use rand_core::Rng;
 
 pub(super) struct Walker<S> {
     pub spectrum: Spectrum<S>,
@@ -44,7 +42,7 @@ impl<S: SlotSet> Walker<S> {
             }
             point = (point - span).max(0.0);
         }
-        let flow = plan.flows.draw(random.next_u64());
+        let flow = plan.flows.draw(random.word());
         if let Some(connection) = self.spectrum.connect(plan, flow, random, witness) {
             self.connections[terrain.group_of_class[plan.instance.flows[flow].class as usize]].push(connection);
         }
@@ -53,6 +51,6 @@ impl<S: SlotSet> Walker<S> {
 
     #[inline(always)]
     pub fn random_point(&self, terrain: &Terrain, random: &mut Random) -> f64 {
-        uniform(random) * (self.leaving_rate(terrain) + terrain.plan.instance.rate)
+        random.uniform() * (self.leaving_rate(terrain) + terrain.plan.instance.rate)
     }
 }
