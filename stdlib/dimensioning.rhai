@@ -96,7 +96,7 @@ fn max_load(scenario, target_bp, solver) {
     }
     let start = 1.0;
     if is_noisy(solver) {
-        try { start = max_load(scenario, target_bp, gap(#{tolerance: 1e-4})).load; } catch { start = 0.1 * scenario.network.links.len(); }
+        try { start = max_load(scenario, target_bp, gap()).load; } catch { start = 0.1 * scenario.network.links.len(); }
     }
     let rough = within_reason(solver, target_bp, max(0.2, own_precision(solver)));
     let found = bracket(scenario, rough, target_bp, start, if is_noisy(solver) { 1.05 } else { 2.0 }, 0);
@@ -135,7 +135,7 @@ fn min_slots(scenario, target_bp, solver) {
     let slots = min(widest, 4096);
     let stride = widest;
     if is_noisy(solver) {
-        try { slots = min_slots(scenario, target_bp, gap(#{tolerance: 1e-4})).slots; stride = 2; } catch {}
+        try { slots = min_slots(scenario, target_bp, gap()).slots; stride = 2; } catch {}
     }
     let solver = within_reason(solver, target_bp, own_precision(solver));
     let tried = #{};

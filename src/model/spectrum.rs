@@ -46,13 +46,17 @@ pub(crate) unsafe trait SlotSet: Copy + Send + Sync + 'static {
     #[inline(always)]
     fn starts(&self, mut width: u32) -> Self {
         let mut set = *self;
-        while width > 8 {
+        while width > NARROW {
             let by = (width / 2).min(63);
-            set = set.paired(by);
-            width -= by;
+            (set, width) = (set.paired(by), width - by);
         }
-        // Three shifts that add up to width - 1, so that common widths need no branch.
-        set.paired(width / 2).paired((width + 1) / 4).paired((width + 3) / 8)
+        set.narrow_starts(width)
+    }
+
+    /// As `starts`, without a branch, for a width of up to `NARROW`.
+    #[inline(always)]
+    fn narrow_starts(&self, width: u32) -> Self {
+        three_pairings(self, width)
     }
 
     #[inline(always)]
@@ -97,6 +101,28 @@ pub(crate) unsafe trait SlotSet: Copy + Send + Sync + 'static {
             (start < end).then_some((start, from - start))
         })
     }
+}
+
+const NARROW: u32 = 8;
+
+/// By width: two rounds of two shifts, each of which can triple the length of a run.
+#[cfg(target_arch = "x86_64")]
+pub(super) static SHIFTS: [[[u64; 2]; 2]; NARROW as usize + 1] = [
+    [[0, 0], [0, 0]],
+    [[0, 0], [0, 0]],
+    [[1, 1], [0, 0]],
+    [[1, 2], [0, 0]],
+    [[1, 2], [1, 1]],
+    [[1, 2], [2, 2]],
+    [[1, 2], [3, 3]],
+    [[1, 2], [3, 4]],
+    [[1, 2], [3, 5]],
+];
+
+/// The three shifts add up to `width` - 1.
+#[inline(always)]
+fn three_pairings<S: SlotSet>(set: &S, width: u32) -> S {
+    set.paired(width / 2).paired((width + 1) / 4).paired((width + 3) / 8)
 }
 
 /// The lowest `count` bits.
@@ -192,6 +218,28 @@ unsafe impl<const N: usize, const BMI: bool> SlotSet for Words<N, BMI> {
             set.0[i] &= (self.0[i] >> (by % 64)) | (above << 1 << (63 - by % 64));
         }
         set
+    }
+
+    #[inline(always)]
+    fn narrow_starts(&self, width: u32) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if BMI && N == 2 {
+            use std::arch::x86_64::*;
+            // SAFETY: `with_slot_set` chooses BMI only after it has detected avx2, and the set is 128 bits.
+            unsafe {
+                let mut set: __m128i = std::mem::transmute_copy(self);
+                for shifts in &SHIFTS[width as usize] {
+                    let (own, above) = (set, _mm_bsrli_si128::<8>(set));
+                    for &shift in shifts {
+                        let by = _mm_set1_epi64x(shift as i64);
+                        let carried = _mm_sllv_epi64(above, _mm_sub_epi64(_mm_set1_epi64x(64), by));
+                        set = _mm_and_si128(set, _mm_or_si128(_mm_srlv_epi64(own, by), carried));
+                    }
+                }
+                return std::mem::transmute_copy(&set);
+            }
+        }
+        three_pairings(self, width)
     }
 
     #[inline(always)]
@@ -302,7 +350,7 @@ pub(crate) fn with_slot_set<J: SlotSetJob>(slots: u32, limit: Cpu, job: J) -> J:
     #[cfg(target_arch = "x86_64")]
     match (Cpu::detected().min(limit), slots) {
         (Cpu::Portable, _) => {}
-        (Cpu::Avx512, ..=512) => return job.run::<super::spectrum_avx512::Vector>(),
+        (Cpu::Avx512, 129..=512) => return job.run::<super::spectrum_avx512::Vector>(),
         (_, ..=128) => return job.run::<Words<2, true>>(),
         (_, ..=320) => return job.run::<Words<5, true>>(),
         (_, ..=1024) => return job.run::<Words<16, true>>(),

@@ -3,7 +3,7 @@
 //! SAFETY, for the whole file: only `with_slot_set` names this type, after it has detected the
 //! features listed in `compiled`.
 
-use super::spectrum::{SlotSet, scaled};
+use super::spectrum::{SHIFTS, SlotSet, scaled};
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
@@ -53,26 +53,9 @@ unsafe impl SlotSet for Vector {
     }
 
     #[inline(always)]
-    fn starts(&self, mut width: u32) -> Self {
-        /// By width: two rounds of two shifts, each of which can triple the length of a run.
-        static SHIFTS: [[u64; 4]; 10] = [
-            [0, 0, 0, 0],
-            [0, 0, 0, 0],
-            [1, 1, 0, 0],
-            [1, 2, 0, 0],
-            [1, 2, 1, 1],
-            [1, 2, 2, 2],
-            [1, 2, 3, 3],
-            [1, 2, 3, 4],
-            [1, 2, 3, 5],
-            [1, 2, 3, 6],
-        ];
+    fn narrow_starts(&self, width: u32) -> Self {
         let mut set = *self;
-        while width > 9 {
-            let by = (width / 2).min(63);
-            (set, width) = (set.paired(by), width - by);
-        }
-        for shifts in SHIFTS[width as usize].as_chunks::<2>().0 {
+        for shifts in &SHIFTS[width as usize] {
             set = unsafe {
                 let (own, above) = (set.get(), _mm512_alignr_epi64::<1>(_mm512_setzero_si512(), set.get()));
                 let near = _mm512_shrdv_epi64(own, above, _mm512_set1_epi64(shifts[0] as i64));

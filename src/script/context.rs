@@ -43,12 +43,12 @@ impl Context {
         drop(state);
         let before = Self::snapshot(&self.scope);
         // A defect in one input must not cost the user all variables.
-        let defect = |_| Err(Box::new(Diagnostic::new("eonscript met a defect of its own; please report it".into())));
+        let defect = |_| Err(Diagnostic::new("eonscript met a defect of its own; please report it".into()));
         match catch_unwind(AssertUnwindSafe(|| self.evaluate(name, &text))).unwrap_or_else(defect) {
             Ok(value) => Ok(value),
             Err(diagnostic) => {
                 self.restore(before);
-                Err(*diagnostic)
+                Err(diagnostic)
             }
         }
     }
@@ -66,7 +66,7 @@ impl Context {
         }
     }
 
-    fn evaluate(&mut self, name: &str, text: &str) -> Result<Dynamic, Box<Diagnostic>> {
+    fn evaluate(&mut self, name: &str, text: &str) -> Result<Dynamic, Diagnostic> {
         let ast = self.engine.compile(text).map_err(|error| self.diagnose(name, &error.into()))?;
         lint::warn(&self.host, &ast, name, text);
         self.host
@@ -88,10 +88,10 @@ impl Context {
         Ok(value)
     }
 
-    fn diagnose(&self, name: &str, fault: &rhai::EvalAltResult) -> Box<Diagnostic> {
+    fn diagnose(&self, name: &str, fault: &rhai::EvalAltResult) -> Diagnostic {
         let names: Vec<_> =
             self.scope.iter_raw().map(|(name, ..)| name.to_owned()).chain(self.function_names()).collect();
-        Box::new(Diagnostic::of(&self.host, name.into(), fault, &names))
+        Diagnostic::of(&self.host, name.into(), fault, &names)
     }
 
     /// Rhai forgets imports at the end of an evaluation.
@@ -113,11 +113,11 @@ impl Context {
     /// Calls that the run did not reach are at least looked up.
     fn judge(
         &self,
-        result: Result<Dynamic, Box<Diagnostic>>,
+        result: Result<Dynamic, Diagnostic>,
         program: &AST,
         name: &str,
         text: &str,
-    ) -> Result<Dynamic, Box<Diagnostic>> {
+    ) -> Result<Dynamic, Diagnostic> {
         match result {
             Err(fault)
                 if fault.structural || self.host.state().stand_ins_read == 0 || self.host.control.is_cancelled() =>
@@ -148,7 +148,7 @@ impl Context {
             {
                 let message =
                     format!("unknown function {}{}", call.name, guess(&call.name, known.iter().map(String::as_str)));
-                unknown = Some(Box::new(Diagnostic { place: Place::new(name, text, *at), ..Diagnostic::new(message) }));
+                unknown = Some(Diagnostic { place: Place::new(name, text, *at), ..Diagnostic::new(message) });
             }
             unknown.is_none()
         });

@@ -18,7 +18,7 @@ pub(crate) struct Place {
 }
 
 impl Place {
-    pub(super) fn new(source: &str, text: &str, position: Position) -> Option<Self> {
+    pub(super) fn new(source: &str, text: &str, position: Position) -> Option<Box<Self>> {
         const CONTEXT: usize = 120;
         // The end of the input is shown at its last character.
         let start =
@@ -28,19 +28,19 @@ impl Place {
         let from = text.floor_char_boundary(start.saturating_sub(CONTEXT)).max(line_start);
         let to = text.floor_char_boundary(start + CONTEXT).min(line_end);
         let span = start - from..syntax::call_end(text, start).min(to) - from;
-        Some(Self {
+        Some(Box::new(Self {
             source: source.into(),
             line: text[from..to].into(),
             line_number: text[..start].matches('\n').count() + 1,
             span,
-        })
+        }))
     }
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Diagnostic {
     pub message: String,
-    pub place: Option<Place>,
+    pub place: Option<Box<Place>>,
     /// The calls that led there, from the innermost.
     pub callers: Vec<String>,
     pub interrupted: bool,
@@ -115,7 +115,7 @@ impl Diagnostic {
             return "interrupted".into();
         }
         let mut lines = vec![format!("{severity}: {}", self.message)];
-        if let Some(Place { source, line, line_number, span }) = &self.place {
+        if let Some(Place { source, line, line_number, span }) = self.place.as_deref() {
             let config = Config::default().with_color(false).with_index_type(IndexType::Byte);
             // Blank lines in front give the excerpt its own line number.
             let before = line_number - 1;

@@ -49,12 +49,14 @@ pub(super) fn solve_cell(scenario: &Scenario, solver: &Solver, control: &Control
     }
 }
 
+type Indexed<T> = (usize, T);
+
 /// Runs `work` on each index, on all threads, in rising order; a failure starts no more.
 /// Returns the results so far, and the failure of the lowest index.
 pub(super) fn in_order<T: Send>(
     count: usize,
     work: impl Fn(usize) -> Result<T> + Sync,
-) -> (Vec<(usize, T)>, Option<(usize, Error)>) {
+) -> (Vec<Indexed<T>>, Option<Indexed<Error>>) {
     let (next, failed, results) = (AtomicUsize::new(0), AtomicBool::new(false), Mutex::new((Vec::new(), Vec::new())));
     let worker = || {
         while let Some(index) = Some(next.fetch_add(1, Relaxed)).filter(|&index| index < count && !failed.load(Relaxed))

@@ -24,7 +24,7 @@ pub fn data_file(name: &str) -> Option<PathBuf> {
 pub fn skip(why: &str) {
     use std::io::Write;
     let test = std::thread::current().name().unwrap_or("a test").to_owned();
-    writeln!(std::io::stderr(), "skipped (in {test}): {why}").unwrap();
+    std::io::stderr().write_all(format!("skipped (in {test}): {why}\n").as_bytes()).unwrap();
 }
 
 /// Values from an independent implementation.

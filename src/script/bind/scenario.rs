@@ -32,6 +32,8 @@ pub(super) fn guard(value: &Dynamic) -> Result<usize> {
     count("the guard band", value, 0, limits::SLOTS)
 }
 
+type Setter = fn(&Scenario, &Dynamic) -> Result<Scenario>;
+
 pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
     engine.register_fn("scenario", |network: Dynamic, mix: Dynamic| {
         attempt(|| {
@@ -44,7 +46,7 @@ pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
     reader(engine, host, "read_scenario", |_, path| crate::read_scenario(path));
     reader(engine, host, "read_traffic", |_, path| crate::read_traffic(path));
     writer::<Scenario>(engine, host, "save", |scenario, path| scenario.save(path));
-    let setters: [(&str, fn(&Scenario, &Dynamic) -> Result<Scenario>); 10] = [
+    let setters: [(&str, Setter); 10] = [
         ("load", |scenario, load| scenario.load(number("the load", load)?)),
         ("mode", |scenario, mode| scenario.mode(&text("the mode", mode)?)),
         ("slots", |scenario, slots| scenario.slots(slot_count(slots)?)),

@@ -75,7 +75,10 @@ pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
     // Rhai's own would ask for any amount of memory at once, which aborts the process.
     engine.register_fn("pad", |items: &mut Array, length: i64, item: Dynamic| {
         attempt(|| match usize::try_from(length).unwrap_or(0) {
-            length @ ..=MOST_ITEMS => Ok(items.resize(length.max(items.len()), item)),
+            length @ ..=MOST_ITEMS => {
+                items.resize(length.max(items.len()), item);
+                Ok(())
+            }
             _ => bail!("an array cannot be padded to {} items; the limit is 10,000,000", described(&length.into())),
         })
     });

@@ -90,7 +90,10 @@ impl Mul for Wide {
 pub(super) fn window_sums(values: &[Wide], span: usize) -> Vec<Wide> {
     let mut sums = values.to_vec();
     for block in sums.chunks_mut(span) {
-        (1..block.len()).for_each(|i| block[i] = block[i] + block[i - 1]);
+        for i in 1..block.len() {
+            let before = block[i - 1];
+            block[i] += before;
+        }
     }
     for (index, block) in values.chunks_exact(span).enumerate() {
         let mut tail = Wide::ZERO;

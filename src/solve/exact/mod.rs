@@ -32,7 +32,9 @@ const LARGE_TRANSITIONS: usize = 5_000_000;
 /// The chains that a solver has built, and the refusals that it has found. Rates play no part in
 /// either, so a load sweep does the work once.
 #[derive(Default)]
-pub(crate) struct Cache(Mutex<Vec<([u8; 32], Result<Arc<Chain>>)>>);
+pub(crate) struct Cache(Mutex<Vec<Entry>>);
+
+type Entry = ([u8; 32], Result<Arc<Chain>>);
 
 /// Held while a chain is built, and while a large one is solved.
 static MEMORY: Mutex<()> = Mutex::new(());
@@ -62,7 +64,7 @@ impl Cache {
             return found;
         }
         let mut entries = kept();
-        let bytes = |entry: &(_, Result<Arc<Chain>>)| entry.1.as_ref().map_or(0, |chain| chain.bytes());
+        let bytes = |entry: &Entry| entry.1.as_ref().map_or(0, |chain| chain.bytes());
         while entries.len() >= MOST_KEPT || entries.iter().map(bytes).sum::<usize>() > budget.bytes / 8 {
             drop(entries.remove(0));
         }

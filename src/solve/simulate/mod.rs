@@ -4,6 +4,7 @@ mod alias;
 mod clock;
 mod ensemble;
 mod interval;
+mod one_rate;
 mod plain;
 mod plan;
 mod random;

@@ -1,6 +1,7 @@
 //! Plain simulation: count the blocked requests.
 
-use super::clock::{EventQueue, FewRates, OneRate};
+use super::clock::{EventQueue, FewRates};
+use super::one_rate::OneRate;
 use super::plan::Plan;
 use super::streams::{Counts, Group, MOST_IN_GROUP, NewGroup, groups};
 use super::{Run, interval};
@@ -47,8 +48,8 @@ fn group_size(plan: &Plan, count: usize) -> usize {
     let load: f64 = instance.flows.iter().map(|flow| instance.erlang(flow)).sum();
     let bytes = (instance.flows.len() + instance.slots.len() * instance.most_slots().max(512) as usize / 8) as f64
         + 8.0 * load.min(plan.most_connections());
-    let most = (count / rayon::current_num_threads() / 2).min((CACHE_BYTES / bytes) as usize).clamp(1, MOST_IN_GROUP);
-    std::env::var("G").map_or(1 << most.ilog2(), |g| g.parse().unwrap())
+    let cached = ((CACHE_BYTES / bytes) as usize).clamp(4, MOST_IN_GROUP);
+    1 << (count / rayon::current_num_threads()).clamp(1, cached).ilog2()
 }
 
 pub(super) fn solve<S: SlotSet>(run: &Run) -> Result<Solution> {

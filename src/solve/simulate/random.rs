@@ -2,7 +2,7 @@
 
 /// Lehmer's generator on 128 bits, of which the high half is used; its period is 2^126. The
 /// multiplier is that of PCG's cheap variants. It takes half the instructions of the generators
-/// of `rand`, and draws are a sixth of the hot loop.
+/// of `rand`, and the hot loop draws three or four words a request.
 pub(super) struct Random(u128);
 
 impl Random {
@@ -16,9 +16,22 @@ impl Random {
         (self.0 >> 64) as u64
     }
 
-    /// Strictly between 0 and 1.
     #[inline(always)]
     pub fn uniform(&mut self) -> f64 {
-        ((self.word() >> 12) as f64 + 0.5) / (1_u64 << 52) as f64
+        fraction(self.word())
     }
+}
+
+const TWO_TO_52: f64 = (1_u64 << 52) as f64;
+
+/// A number below 2^52, converted by operations that every vector unit has.
+#[inline(always)]
+pub(super) fn small_float(number: u64) -> f64 {
+    f64::from_bits(TWO_TO_52.to_bits() | number) - TWO_TO_52
+}
+
+/// Strictly between 0 and 1.
+#[inline(always)]
+pub(super) fn fraction(word: u64) -> f64 {
+    (small_float(word >> 12) + 0.5) / TWO_TO_52
 }

@@ -42,6 +42,8 @@ pub(super) struct Request {
     pub route: ShortRoute,
     /// Decides where random fit puts it.
     pub word: u64,
+    /// What `chosen` made of its starts.
+    pub start: u32,
 }
 
 pub(super) const NO_START: u32 = u32::MAX;
@@ -105,9 +107,9 @@ impl<S: SlotSet> Spectrum<S> {
         witness: &mut impl Witness,
     ) -> Option<Connection> {
         let word = if plan.fit == Fit::Random { random.word() } else { 0 };
-        let request = Request { flow, route: plan.first_routes[flow], word };
-        let start = chosen(plan.fit, &self.starts(&request.route), word);
-        self.take_short(&request, start).or_else(
+        let route = plan.first_routes[flow];
+        let request = Request { flow, route, word, start: chosen(plan.fit, &self.starts(&route), word) };
+        self.take_short(&request).or_else(
             #[inline(always)]
             || self.connect_otherwise(plan, &request, witness),
         )
@@ -143,15 +145,14 @@ impl<S: SlotSet> Spectrum<S> {
         }
     }
 
-    /// `start` is what `chosen` made of `starts`.
     #[inline(always)]
-    pub fn take_short(&mut self, request: &Request, start: u32) -> Option<Connection> {
-        if request.route.width() == 0 || start == NO_START {
+    pub fn take_short(&mut self, &Request { route, start, .. }: &Request) -> Option<Connection> {
+        if route.width() == 0 || start == NO_START {
             cold_path();
             return None;
         }
-        self.mark::<false, _>(request.route.offsets(), start, request.route.width());
-        Some(Connection(request.route.0 | u64::from(start) << 6))
+        self.mark::<false, _>(route.offsets(), start, route.width());
+        Some(Connection(route.0 | u64::from(start) << 6))
     }
 
     /// For a request that `take_short` has not served.
@@ -181,7 +182,7 @@ impl<S: SlotSet> Spectrum<S> {
 
     /// The second step of `admit`, on a short route.
     #[inline(always)]
-    fn convert_short(&mut self, plan: &Plan, &Request { flow, route, word }: &Request) -> Option<Connection> {
+    fn convert_short(&mut self, plan: &Plan, &Request { flow, route, word, .. }: &Request) -> Option<Connection> {
         if !plan.converts_everywhere || route.width() == 0 {
             return None;
         }
@@ -292,6 +293,7 @@ impl<S: SlotSet> Spectrum<S> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::instance::Instance;
     use crate::model::spectrum::Words;
     use crate::{Class, Control, Network, RouteOrder, Scenario};
 

@@ -1,9 +1,8 @@
-//! Independent copies of the network, stepped in turn.
+//! Independent copies of the network, stepped by turns.
 //!
-//! Whether a departure or an arrival comes next is a coin toss that no processor predicts. So each
-//! round gives every stream of a group one arrival, and lists without a branch those that must first
-//! see a departure. An arrival is a long chain of dependent steps, so each step is taken in all
-//! streams before the next, which lets the processor overlap them. The events of one stream are the same in any group.
+//! A request is a long chain of dependent steps. Each round gives one request to every stream of a
+//! group, and takes each step in all of them before the next, so that the processor overlaps them.
+//! The events of one stream are the same in any group.
 
 use super::Random;
 use super::clock::Clock;
@@ -71,10 +70,10 @@ impl Witness for Counts {
 
 /// Aligned so that no two threads write to one cache line.
 #[repr(align(128))]
-struct Stream<S, C> {
-    spectrum: Spectrum<S>,
-    clock: C,
-    random: Random,
+pub(super) struct Stream<S, C> {
+    pub spectrum: Spectrum<S>,
+    pub clock: C,
+    pub random: Random,
     counts: Counts,
 }
 
@@ -89,11 +88,11 @@ pub(super) type NewGroup<'a> = dyn Fn(Vec<Random>) -> Box<dyn Group> + Sync + 'a
 
 pub(super) fn groups<S: SlotSet, C: Clock>(plan: &Plan, clock: C) -> impl Fn(Vec<Random>) -> Box<dyn Group> {
     move |generators| {
-        let stream = |mut random| {
-            let mut clock = clock.clone();
-            // In an empty network this settles on an arrival.
-            clock.departure_is_next(&mut random);
-            Stream { spectrum: Spectrum::<S>::empty(plan), clock, random, counts: Counts::zero(plan.instance) }
+        let stream = |random| Stream {
+            spectrum: Spectrum::<S>::empty(plan),
+            clock: clock.clone(),
+            random,
+            counts: Counts::zero(plan.instance),
         };
         Box::new(generators.into_iter().map(stream).collect::<Vec<_>>())
     }
@@ -115,59 +114,51 @@ impl<S: SlotSet, C: Clock> Group for Vec<Stream<S, C>> {
     }
 }
 
-/// The hot loop. Between rounds, the next event of every stream is an arrival.
+/// The hot loop.
 #[inline(always)]
 fn rounds<S: SlotSet, C: Clock>(streams: &mut [Stream<S, C>], plan: &Plan, requests: u64) {
-    const RING: usize = 2 * MOST_IN_GROUP;
-    let mut leaving = [0_u8; RING];
-    let (mut arriving, mut sets, mut starts) =
-        ([Request::default(); MOST_IN_GROUP], [S::EMPTY; MOST_IN_GROUP], [0; MOST_IN_GROUP]);
-    let count = streams.len().min(MOST_IN_GROUP);
-    let streams = &mut streams[..count];
+    let (mut arriving, mut sets) = ([Request::default(); MOST_IN_GROUP], [S::EMPTY; MOST_IN_GROUP]);
+    let mut scratch = C::Scratch::default();
     for _ in 0..requests {
-        for (Stream { clock, random, counts, .. }, request) in streams.iter_mut().zip(&mut arriving) {
-            let flow = plan.flows.draw(clock.arrive(random));
+        for (Stream { random, counts, .. }, request) in streams.iter_mut().zip(&mut arriving) {
+            let flow = plan.flows.draw(random.word());
             (request.flow, request.route) = (flow, plan.first_routes[flow]);
             counts.offer(flow);
         }
-        for i in 0..count {
-            sets[i] = streams[i].spectrum.starts(&arriving[i].route);
-        }
-        macro_rules! choose {
-            ($fit:expr) => {
-                for i in 0..count {
-                    if $fit == Fit::Random {
-                        arriving[i].word = streams[i].random.word();
-                    }
-                    starts[i] = chosen($fit, &sets[i], arriving[i].word);
-                }
-            };
+        for ((stream, request), set) in streams.iter().zip(&arriving).zip(&mut sets) {
+            *set = stream.spectrum.starts(&request.route);
         }
         match plan.fit {
-            Fit::First => choose!(Fit::First),
-            Fit::Random => choose!(Fit::Random),
-            other => choose!(other),
+            Fit::First => choose(Fit::First, streams, &sets, &mut arriving),
+            Fit::Random => choose(Fit::Random, streams, &sets, &mut arriving),
+            other => choose(other, streams, &sets, &mut arriving),
         }
-        let (mut head, mut tail) = (0, 0);
-        for (index, Stream { spectrum, clock, random, counts }) in streams.iter_mut().enumerate() {
-            let request = &arriving[index];
-            if let Some(connection) = spectrum.take_short(request, starts[index]) {
-                clock.hold(plan, request.flow, connection, random);
-            } else if let Some(connection) = spectrum.connect_otherwise(plan, request, counts) {
+        let mut unserved = 0_u32;
+        for (index, (Stream { spectrum, clock, random, .. }, request)) in streams.iter_mut().zip(&arriving).enumerate()
+        {
+            match spectrum.take_short(request) {
+                Some(connection) => clock.hold(plan, request.flow, connection, random),
+                None => unserved |= 1 << index,
+            }
+        }
+        while unserved != 0 {
+            let index = unserved.trailing_zeros() as usize;
+            let (Stream { spectrum, clock, random, counts }, request) = (&mut streams[index], &arriving[index]);
+            if let Some(connection) = spectrum.connect_otherwise(plan, request, counts) {
                 clock.hold(plan, request.flow, connection, random);
             }
-            leaving[tail % RING] = index as u8;
-            tail += usize::from(clock.departure_is_next(random));
+            unserved &= unserved - 1;
         }
-        while head < tail {
-            let index = leaving[head % RING];
-            // SAFETY: the ring holds indices of streams only.
-            let Stream { spectrum, clock, random, .. } = unsafe { streams.get_unchecked_mut(usize::from(index)) };
-            let connection = clock.depart();
-            leaving[tail % RING] = index;
-            tail += usize::from(clock.departure_is_next(random));
-            spectrum.release(plan, connection);
-            head += 1;
+        C::depart(streams, plan, &mut scratch);
+    }
+}
+
+#[inline(always)]
+fn choose<S: SlotSet, C>(fit: Fit, streams: &mut [Stream<S, C>], sets: &[S], arriving: &mut [Request]) {
+    for ((stream, set), request) in streams.iter_mut().zip(sets).zip(arriving) {
+        if fit == Fit::Random {
+            request.word = stream.random.word();
         }
+        request.start = chosen(fit, set, request.word);
     }
 }
