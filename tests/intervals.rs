@@ -51,20 +51,19 @@ fn rare_events_reach_erlang_b_at_1e_minus_10() {
 
 /// The load at which the exact blocking is near `target`.
 fn loaded_to(study: &Scenario, target: f64) -> (Scenario, f64) {
-    let (exact, mut load) = (Solver::exact(), 1.0);
-    loop {
-        let study = study.load(load).unwrap();
-        let bp = exact.solve(&study).unwrap().bp;
-        if bp < 2.0 * target {
-            return (study, bp);
-        }
-        load *= (target / bp).powf(0.15);
+    let exact = Solver::exact();
+    let at = |load: f64| (load, exact.solve(&study.load(load).unwrap()).unwrap().bp);
+    let (mut before, mut last) = (at(0.02), at(0.01));
+    while (last.1 / target).ln().abs() > 0.5 {
+        let slope = (last.1 / before.1).ln() / (last.0 / before.0).ln();
+        (before, last) = (last, at(last.0 * (target / last.1).powf(1.0 / slope)));
     }
+    (study.load(last.0).unwrap(), last.1)
 }
 
 #[test]
 fn rare_events_agree_with_exact_in_all_four_modes() {
-    for (name, slots, widths) in [("link", 22, &[2, 3, 5][..]), ("line3", 9, &[2, 3]), ("oneway3", 6, &[2, 3])] {
+    for (name, slots, widths) in [("link", 22, &[2, 3, 5][..]), ("line3", 8, &[2, 3]), ("oneway3", 5, &[2, 3])] {
         for mode in ["RF", "FF", "RF-SC", "FF-SC"] {
             for target in [1e-6, 1e-10] {
                 let (study, exact) = loaded_to(&scenario(name, slots, widths, 1.0, mode), target);

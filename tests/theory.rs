@@ -143,7 +143,7 @@ fn no_load_and_too_wide_a_class_are_no_errors() {
 #[test]
 fn approximations_stay_probabilities_at_every_size_and_load() {
     for name in APPROXIMATIONS {
-        for (network, slots) in [("link", 4096), ("ring4", 300), ("line3", 7)] {
+        for (network, slots) in [("link", 4096), ("ring4", 300), ("line3", 8)] {
             for mode in ["RF", "FF-SC"] {
                 let at = |per_slot: f64| {
                     solver(name).solve(&scenario(network, slots, &[2, 7], per_slot * slots as f64, mode))

@@ -23,7 +23,7 @@ pub fn exact() {
         ("link, 30 slots, FF", link(30, 1.2, "FF")),
         ("link, 26 slots, RF, load 100", link(26, 100.0, "RF")),
         ("link, 26 slots, RF, holding 1000:1", stiff().expect("a valid scenario")),
-        ("two links, 16 slots, widths 3, 4, RF", scenario(&line, 16, &[3, 4], 1.2, "RF")),
+        ("two links, 17 slots, widths 3, 4, RF", scenario(&line, 17, &[3, 4], 1.2, "RF")),
         ("link, 36 slots, RF", link(36, 1.2, "RF")),
     ];
     heading(&["model", "states", "bp", "iterations", "time", "memory"]);

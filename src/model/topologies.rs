@@ -1,4 +1,4 @@
-//! The built-in networks. docs/networks.md credits the sources of their figures.
+//! The built-in networks. docs/models.md credits the sources of their figures.
 
 use super::check::whole;
 use super::error::Result;

@@ -33,6 +33,9 @@ const LEAST_LOAD: f64 = 1e-9;
 /// two levels for ever.
 const FREE_ITERATIONS: usize = 6;
 
+/// Random fit drifts from simulation with more connections on a link than this.
+const VALIDATED_CONNECTIONS: f64 = 200.0;
+
 /// The links and joints under given loads.
 struct Snapshot {
     states: Vec<LinkState>,
@@ -145,5 +148,17 @@ pub(super) fn solve(layout: &Layout, options: &Options, control: &Control) -> Re
     });
     let causes = causes.collect::<Result<Vec<_>>>()?;
     let mut by_stream = plan.demand_of.iter().map(|&(route, demand)| causes[route][demand]);
-    Ok(convergence.record(layout.solution(control, |_| Ok(by_stream.next().unwrap_or_default()))?))
+    let mut solution = convergence.record(layout.solution(control, |_| Ok(by_stream.next().unwrap_or_default()))?);
+    let is_crowded = |link: &plan::Link| {
+        link.widths.last().is_some_and(|&widest| {
+            widest > 1
+                && link.offered.iter().sum::<f64>().min((link.slots / link.widths[0]) as f64) > VALIDATED_CONNECTIONS
+        })
+    };
+    if !plan.packs && plan.links.iter().any(is_crowded) {
+        solution.summary.notes.push(
+            "gap() is not validated for random fit with so many connections on a link; check it with simulate()".into(),
+        );
+    }
+    Ok(solution)
 }
