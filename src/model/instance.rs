@@ -74,7 +74,9 @@ impl<'a> Instance<'a> {
         let links = network.links();
         let link_slots = link_slots(scenario)?;
         if scenario.load.is_none() && !matches!(scenario.offered, Offered::Rates(_)) {
-            bail!("the scenario has no load; add .load(100), in Erlang, or sweep it with .over(\"load\", [...])");
+            bail!(
+                "the scenario has no load; add .load(100) in Erlang (in YAML, load: 100), or sweep it with .over(\"load\", [...])"
+            );
         }
         let twin = |i: usize| network.find_link(links[i].to, links[i].from).filter(|_| scenario.two_way).unwrap_or(i);
         let fibre_of_link: Vec<u16> = (0..links.len()).map(|i| i.min(twin(i)) as u16).collect();
@@ -276,7 +278,9 @@ fn link_slots(scenario: &Scenario) -> Result<Vec<u32>> {
     let network = &scenario.network;
     let slots = |link: usize| match network.slots_of(link) {
         Some(slots) => Ok(slots as u32),
-        None if network.slots_text().is_none() => bail!("the network has no slot count; add .slots(100) to it"),
+        None if network.slots_text().is_none() => {
+            bail!("the network has no slot count; add .slots(100) to it (in YAML, slots: 100)")
+        }
         None => {
             bail!("link {} has no slot count; set one for all links first, with .slots(100)", network.link_name(link))
         }

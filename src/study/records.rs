@@ -139,12 +139,17 @@ fn from_csv(text: &str) -> Result<(Head, Vec<Record>)> {
         head = Some(checked_head(serde_json::from_str(line).unwrap_or_default())?);
         body = rest;
     }
+    // A spreadsheet may have left titles above the header.
+    let is_header = |line: &str| ["solver", "half_width"].iter().all(|name| line.to_lowercase().contains(name));
+    let titles = body.split_inclusive('\n').position(is_header).unwrap_or(0);
+    body = &body[body.split_inclusive('\n').take(titles).map(str::len).sum()..];
     let first_line = body.lines().next().unwrap_or("");
     let delimiter =
         [b';', b'\t'].into_iter().find(|&mark| first_line.to_lowercase().contains(&format!("solver{}", mark as char)));
     let mut reader = csv::ReaderBuilder::new()
         .delimiter(delimiter.unwrap_or(b','))
         .trim(csv::Trim::All)
+        .flexible(true)
         .from_reader(body.as_bytes());
     let damaged = |error: csv::Error| Error::invalid(error.to_string());
     let known = |name: &str| {
@@ -173,6 +178,14 @@ fn from_csv(text: &str) -> Result<(Head, Vec<Record>)> {
     for fields in reader.records() {
         let fields = fields.map_err(damaged)?;
         if fields.iter().any(|field| !field.is_empty()) {
+            if fields.len() != names.len() {
+                bail!(
+                    "record {} has {} fields, and the header {}; save the table again",
+                    records.len() + 1,
+                    fields.len(),
+                    names.len()
+                );
+            }
             records.push(names.iter().zip(&fields).map(|(name, field)| (name.clone(), value(name, field))).collect());
         }
     }

@@ -82,6 +82,17 @@ fn a_saved_table_prints_as_it_did() {
 }
 
 #[test]
+fn a_csv_that_a_spreadsheet_saved_again_reads_the_same() {
+    let here = Sandbox::new();
+    here.run(&["-e", &format!(r#"sweep({SMALL}).over("load", [0.5, 1]).run([exact(), ees()]).save("t.csv")"#)]).ok();
+    let resaved = here.read("t.csv").replace(',', ";").replace('.', ",").replace('\n', "\r\n  \r\n");
+    here.write("resaved.csv", format!("\u{feff}sep=;\r\nMy results;;\r\n{resaved}"));
+    let [clean, resaved] =
+        ["t.csv", "resaved.csv"].map(|file| here.run(&["-e", &format!("read_table({file:?})")]).ok().out);
+    assert_eq!(clean, resaved);
+}
+
+#[test]
 fn verify_reports_a_changed_figure_and_a_changed_input() {
     let here = Sandbox::with("examples");
     here.run(&["study.yaml"]).ok();
