@@ -1,6 +1,7 @@
 //! Time and memory of a piece of work, and the scenarios that the parts share.
 
 use eonscript::{Class, Network, Scenario};
+use std::process::Command;
 use std::time::Instant;
 
 pub fn scenario(network: &Network, slots: usize, widths: &[usize], load: f64, mode: &str) -> Scenario {
@@ -22,14 +23,24 @@ pub fn seconds<T>(runs: usize, mut work: impl FnMut() -> T) -> (f64, T) {
     timed.min_by(|a, b| a.0.total_cmp(&b.0)).expect("at least one run")
 }
 
-/// The peak resident memory of the process during `work`, where Linux tells it.
-pub fn with_peak_memory<T>(work: impl FnOnce() -> T) -> (String, T) {
-    let reset = std::fs::write("/proc/self/clear_refs", "5").is_ok();
-    let result = work();
+/// The peak resident memory of this process, where Linux tells it.
+pub fn peak_memory() -> String {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let kilobytes =
         status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<f64>().ok());
-    (kilobytes.filter(|_| reset).map_or("?".into(), |kilobytes| format!("{:.0} MB", kilobytes * 1.024e-3)), result)
+    kilobytes.map_or("?".into(), |kilobytes| format!("{:.0} MB", kilobytes * 1.024e-3))
+}
+
+/// Runs each of `count` cases of a part in a process of its own, which starts with no memory in use.
+pub fn each_apart(part: &str, count: usize, case: impl Fn(usize) -> String) -> Vec<String> {
+    const CHOSEN: &str = "EONSCRIPT_BENCH_CASE";
+    if let Some(index) = std::env::var(CHOSEN).ok().and_then(|index| index.parse().ok()) {
+        eprint!("{}", case(index));
+        std::process::exit(0);
+    }
+    let program = std::env::current_exe().expect("the benchmark's path");
+    let run = |index: usize| Command::new(&program).args(["--bench", part]).env(CHOSEN, index.to_string()).output();
+    (0..count).map(|index| String::from_utf8_lossy(&run(index).expect("it starts").stderr).into()).collect()
 }
 
 pub fn spell_time(seconds: f64) -> String {

@@ -2,7 +2,7 @@
 
 use crate::baseline::Baseline;
 use crate::measure::{heading, on_threads, scenario, seconds, spell_time};
-use eonscript::{Network, RouteOrder, Scenario, Solver};
+use eonscript::{Network, RouteOrder, Solver};
 
 const WIDTHS: [usize; 3] = [3, 4, 6];
 
@@ -12,26 +12,30 @@ fn simulate(options: &[(&str, eonscript::Setting)]) -> Solver {
         .fold(Solver::simulate(), |solver, (name, value)| solver.with(name, value.clone()).expect("an option"))
 }
 
-/// In millions of requests a second. Set-up and warm-up count as time, and not as requests.
-fn rate(scenario: &Scenario, threads: usize) -> f64 {
-    const REQUESTS: f64 = 5e7;
-    let solver = simulate(&[("requests", REQUESTS.into())]);
-    REQUESTS / 1e6 / on_threads(threads, || seconds(3, || solver.solve(scenario).expect("it solves"))).0
-}
-
+/// Short runs of all cases take turns, and the best of each counts, so that a busy spell of the
+/// machine cannot fall on one case alone. Set-up and warm-up count as time, and not as requests.
 pub fn throughput() {
-    const BASELINE_REQUESTS: u64 = 1_000_000;
+    const MODES: [&str; 4] = ["FF", "RF", "FF-SC", "RF-SC"];
+    const ROUNDS: usize = 8;
+    const REQUESTS: f64 = 2e7;
+    const BASELINE_REQUESTS: u64 = 100_000;
+    let solver = simulate(&[("requests", REQUESTS.into())]);
     heading(&["slots, load", "mode", "M requests/s", "× baseline", "time against FF", "two threads against one"]);
     for (slots, load) in [(100, 150.0), (320, 600.0)] {
-        let mut first_fit = None;
-        for mode in ["FF", "RF", "FF-SC", "RF-SC"] {
+        let mut best = [[0.0_f64; 3]; MODES.len()];
+        for (index, mode) in (0..ROUNDS).flat_map(|_| MODES.into_iter().enumerate()) {
             let study = scenario(&Network::nsfnet(), slots, &WIDTHS, load, mode);
             let routes = study.network().shortest_routes(1, RouteOrder::Hops).expect("routes");
             let mut baseline = Baseline::new(study.network(), &routes, &WIDTHS, load, mode);
-            let plain = BASELINE_REQUESTS as f64 / 1e6 / seconds(2, || baseline.offer(BASELINE_REQUESTS)).0;
-            let (one, two) = (rate(&study, 1), rate(&study, 2));
-            let (gain, cost) = (one / plain, *first_fit.get_or_insert(one) / one);
-            println!("| {slots}, {load} | {mode} | {one:.1} | {gain:.0} | {cost:.2} | {:.2} |", two / one);
+            let rate =
+                |threads| REQUESTS / on_threads(threads, || seconds(1, || solver.solve(&study).expect("it solves"))).0;
+            let rates =
+                [BASELINE_REQUESTS as f64 / seconds(1, || baseline.offer(BASELINE_REQUESTS)).0, rate(1), rate(2)];
+            best[index] = std::array::from_fn(|i| best[index][i].max(rates[i]));
+        }
+        for (mode, [plain, one, two]) in MODES.into_iter().zip(best) {
+            let (millions, gain, cost) = (one / 1e6, one / plain, best[0][1] / one);
+            println!("| {slots}, {load} | {mode} | {millions:.1} | {gain:.0} | {cost:.2} | {:.2} |", two / one);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The exact solver, the approximations, growth with size, and the program as a whole.
 
-use crate::measure::{heading, on_threads, scenario, seconds, spell_time, with_peak_memory};
+use crate::measure::{each_apart, heading, on_threads, peak_memory, scenario, seconds, spell_time};
 use eonscript::{Class, Holding, Network, Scenario, Solver, Sweep};
 use std::process::Command;
 
@@ -27,18 +27,20 @@ pub fn exact() {
         ("link, 36 slots, RF", link(36, 1.2, "RF")),
     ];
     heading(&["model", "states", "bp", "iterations", "time", "memory"]);
-    for (name, study) in &cases {
-        let (memory, (time, outcome)) =
-            with_peak_memory(|| seconds(1, || Solver::exact().solve(study).expect("it solves")));
+    let rows = each_apart("exact", cases.len(), |index| {
+        let (name, study) = &cases[index];
+        let (time, outcome) = seconds(1, || Solver::exact().solve(study).expect("it solves"));
         assert!(outcome.converged, "{name}");
-        println!(
-            "| {name} | {} | {:.5e} | {} | {} | {memory} |",
+        format!(
+            "| {name} | {} | {:.5e} | {} | {} | {} |",
             outcome.states,
             outcome.bp,
             outcome.iterations,
-            spell_time(time)
-        );
-    }
+            spell_time(time),
+            peak_memory()
+        )
+    });
+    println!("{}", rows.join("\n"));
     let loads = [0.4, 0.6, 0.8, 1.0, 1.2, 1.4];
     let apart = || loads.map(|load| Solver::exact().solve(&link(28, load, "RF")));
     let swept = || Sweep::new(&link(28, 1.0, "RF")).over_loads(&loads)?.run(&[Solver::exact()]);
@@ -75,7 +77,7 @@ pub fn approximations() {
     }
 }
 
-/// Each load gives blocking of about 1%.
+/// The load grows with the capacity.
 pub fn scale() {
     let thirty: Vec<_> = (1..=30).collect();
     let cases: [(&str, Scenario); 4] = [
@@ -86,7 +88,7 @@ pub fn scale() {
     ];
     let simulation = Solver::simulate().with("requests", 2e7).expect("an option");
     heading(&[&["solver"], &cases.each_ref().map(|case| case.0)[..]].concat());
-    for solver in [
+    let solvers = [
         simulation,
         Solver::gap(),
         Solver::ees(),
@@ -94,13 +96,12 @@ pub fn scale() {
         Solver::uniform(),
         Solver::kaufman(),
         Solver::binomial(),
-    ] {
-        let figures = cases.each_ref().map(|(_, study)| {
-            match with_peak_memory(|| on_threads(1, || seconds(1, || solver.solve(study)))) {
-                (memory, (time, Ok(_))) => format!("{}, {memory}", spell_time(time)),
-                (_, (time, Err(_))) => format!("declines in {}", spell_time(time)),
-            }
-        });
+    ];
+    let figures = each_apart("scale", solvers.len() * cases.len(), |index| {
+        let solve = || solvers[index / cases.len()].solve(&cases[index % cases.len()].1).expect("it solves");
+        format!("{}, {}", spell_time(on_threads(1, || seconds(1, solve).0)), peak_memory())
+    });
+    for (solver, figures) in solvers.iter().zip(figures.chunks(cases.len())) {
         println!("| {} | {} |", solver.name(), figures.join(" | "));
     }
 }

@@ -19,7 +19,7 @@ const BATCH: usize = 8;
 /// The close bound costs about as much as finding this many states.
 const CLOSE_BOUND_AFTER: usize = 1 << 18;
 /// The vectors of the iteration.
-const SOLVE_BYTES_PER_STATE: usize = 80;
+const SOLVE_BYTES_PER_STATE: usize = 100;
 
 /// Builds the chain. With `list`, it keeps every state, unlumped.
 pub(super) fn chain(instance: &Instance, budget: &Budget, list: bool, control: &Control) -> Result<Chain> {

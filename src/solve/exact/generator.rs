@@ -41,12 +41,15 @@ impl<'a, V: Copy, F: Fn(V) -> f64> Generator<'a, V, F> {
     /// The probability at which `state` is in balance with its neighbours.
     #[inline(always)]
     pub fn balanced(&self, state: usize, x: &[f64]) -> f64 {
-        let inflow: f64 = self.row(state).map(|(source, rate)| x[source] * rate).sum();
+        self.balancing(state, self.row(state).map(|(source, rate)| x[source] * rate).sum(), x)
+    }
+
+    #[inline(always)]
+    pub fn balancing(&self, state: usize, inflow: f64, x: &[f64]) -> f64 {
         if self.outflow[state] > 0.0 { (inflow / self.outflow[state]).clamp(FLOOR, 1.0 / FLOOR) } else { x[state] }
     }
 
-    /// Gauss-Seidel. The states are numbered by distance from the empty one, so a rising sweep
-    /// carries the arrivals all the way up, and a falling one the departures all the way down.
+    /// Gauss-Seidel.
     pub fn sweep(&self, x: &mut [f64], states: impl Iterator<Item = usize>, control: &Control) -> Result<()> {
         for state in states {
             control.check_sparsely(state)?;

@@ -10,6 +10,7 @@ mod index;
 mod multilevel;
 mod packing;
 mod stationary;
+mod sweeps;
 
 use super::options::Options;
 use super::solution::Solution;

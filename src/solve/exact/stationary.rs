@@ -4,6 +4,7 @@ use super::budget::Budget;
 use super::chain::{Chain, Rates};
 use super::generator::{FLOOR, Generator};
 use super::multilevel;
+use super::sweeps::Sweeps;
 use crate::model::control::Control;
 use crate::model::error::Result;
 use crate::solve::anderson::{Anderson, relative_change};
@@ -21,14 +22,27 @@ pub(super) struct Steady {
     pub converged: bool,
 }
 
-fn normalise(x: &mut [f64]) {
+/// Scales `x` to a sum of 1, and `inflows` with it.
+fn normalise(x: &mut [f64], inflows: &mut [f64]) {
     let scale = 1.0 / x.iter().sum::<f64>();
     x.iter_mut().for_each(|value| *value = (*value * scale).max(FLOOR));
+    inflows.iter_mut().for_each(|inflow| *inflow *= scale);
 }
 
 /// States that lean on the floor have no meaningful change.
 fn change(old: f64, new: f64) -> f64 {
     if old.max(new) > 1e-200 { relative_change(old, new).abs() } else { 0.0 }
+}
+
+/// Divides only where the largest so far is passed.
+fn largest_change(before: &[f64], after: &[f64]) -> f64 {
+    let mut largest = 0.0;
+    for (&old, &new) in before.iter().zip(after) {
+        if 2.0 * (new - old).abs() > largest * (new + old) {
+            largest = change(old, new).max(largest);
+        }
+    }
+    largest
 }
 
 pub(super) fn solve(
@@ -46,24 +60,28 @@ pub(super) fn solve(
         x = generator.eliminate();
     } else {
         x[0] = 1.0;
-        generator.sweep(&mut x, 1..states, control)?;
-        normalise(&mut x);
+        let (mut sweeps, mut from_below) = (Sweeps::new(&generator, &rates.by_entry), vec![0.0; states]);
+        sweeps.rise(&mut x, &mut from_below, control)?;
+        normalise(&mut x, &mut from_below);
         let affordable = budget
             .check_bytes(chain.bytes() + 150 * states + multilevel::BYTES_PER_TRANSITION * chain.incoming.nnz())
             .is_ok();
         let (mut aggregating, mut levels) = (affordable && rates.stiffness > STIFF, None);
         let mut anderson = Anderson::new(if states > 500_000 { 4 } else { 10 });
-        let (mut before, mut reviewed) = (x.clone(), f64::INFINITY);
+        // The sweeps iterate on the inflows from below, and aggregation on the probabilities.
+        let (mut before, mut reviewed) = (if aggregating { &x } else { &from_below }.clone(), f64::INFINITY);
         converged = loop {
             if aggregating {
                 multilevel::cycle(&generator, &mut x, &mut levels, control)?;
+                normalise(&mut x, &mut []);
             } else {
-                generator.sweep(&mut x, (0..states).rev(), control)?;
-                generator.sweep(&mut x, 1..states, control)?;
+                sweeps.fall(&mut x, &from_below, control)?;
+                sweeps.rise(&mut x, &mut from_below, control)?;
+                normalise(&mut x, &mut from_below);
             }
-            normalise(&mut x);
+            let iterate = if aggregating { &mut x } else { &mut from_below };
             iterations += 1;
-            let largest = before.iter().zip(&x).map(|(&old, &new)| change(old, new)).fold(0.0, f64::max);
+            let largest = largest_change(&before, iterate);
             let hidden = if aggregating { 1.0 } else { (rates.stiffness / STIFF).max(1.0) };
             if largest * hidden <= tolerance || iterations >= most {
                 break largest * hidden <= tolerance;
@@ -76,12 +94,12 @@ pub(super) fn solve(
                 (aggregating, levels) = (true, None);
                 anderson.restart();
             } else if largest < 1.0 || iterations > 10 {
-                anderson.mix(&before, &mut x);
+                anderson.mix(&before, iterate);
             }
-            before.copy_from_slice(&x);
+            before.copy_from_slice(if aggregating { &x } else { &from_below });
         };
     }
-    normalise(&mut x);
+    normalise(&mut x, &mut []);
     let mut residual: f64 = 0.0;
     for state in 0..states {
         control.check_sparsely(state)?;
