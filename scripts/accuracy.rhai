@@ -23,6 +23,10 @@ let simulation = simulate(#{precision: param("precision", 0.02), max_requests: p
 let approximations = [gap(), ees(), soc(), uniform(), kaufman(), binomial()];
 let families = #{"random fit": ["RF", "RF-SC"], "first fit": ["FF", "FF-SC"]};
 
+fn rounded(value) {
+    if value < 10 { significant(value, 2) } else { significant(value, 2).to_int() }
+}
+
 let summary = [];
 for family in ["random fit", "first fit"] {
     // For each approximation, its value over the simulated one.
@@ -48,8 +52,8 @@ for family in ["random fit", "first fit"] {
         let errors = sorted.map(|ratio| abs(ratio - 1.0));
         sorted.sort();
         errors.sort();
-        let median = `${significant(100.0 * errors[errors.len() / 2], 2)}%`;
-        summary.push([family, solver.name, sorted.len(), median, significant(sorted[0], 2), significant(sorted[-1], 2)]);
+        let median = `${rounded(100.0 * errors[errors.len() / 2])}%`;
+        summary.push([family, solver.name, sorted.len(), median, `${rounded(sorted[0])} to ${rounded(sorted[-1])}`]);
     }
 }
-print(tabulate(summary, ["modes", "solver", "cases", "median error", "lowest ratio", "highest ratio"]));
+print(tabulate(summary, ["modes", "solver", "cases", "median error", "ratios"]));

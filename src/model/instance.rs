@@ -264,13 +264,15 @@ impl<'a> Instance<'a> {
             for choice in flow.choices() {
                 let fibres = self.fibres(choice);
                 bytes.extend([self.choices[choice].width, fibres.len() as u32].into_iter().flat_map(u32::to_le_bytes));
-                // The ends tell very long routes apart well enough, and keep this linear.
-                bytes.extend(fibres.iter().take(64).chain(fibres.last()).flat_map(|fibre| fibre.to_le_bytes()));
+                // The ends tell long routes apart well enough, and keep this linear.
+                bytes.extend(fibres.iter().take(3).chain(fibres.last()).flat_map(|fibre| fibre.to_le_bytes()));
             }
-            hash.update(&bytes);
-            bytes.clear();
+            if bytes.len() > 1 << 16 {
+                hash.update(&bytes);
+                bytes.clear();
+            }
         }
-        hash
+        hash.chain_update(bytes)
     }
 }
 

@@ -41,14 +41,14 @@ fn first_routes<'a>(instance: &'a Instance) -> Vec<FirstRoute<'a>> {
         return Vec::new();
     }
     let mut routes: Vec<FirstRoute> = Vec::new();
-    let mut last_path = None;
+    let (mut last_path, equal_slots) = (None, instance.equal_slots());
     for flow in instance.flows.iter().filter(|flow| !flow.choices.is_empty()) {
         let (choice, fibres) = (instance.choices[flow.choices().start], instance.fibres(flow.choices().start));
         if last_path.replace(choice.path) != Some(choice.path) {
             let narrowest = || fibres.iter().map(|&fibre| instance.slots[fibre as usize]).min().unwrap_or(0);
             routes.push(FirstRoute {
                 fibres,
-                slots: instance.equal_slots().unwrap_or_else(narrowest) as usize,
+                slots: equal_slots.unwrap_or_else(narrowest) as usize,
                 widths: Vec::new(),
             });
         }
