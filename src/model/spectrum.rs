@@ -249,6 +249,9 @@ unsafe impl<const N: usize, const BMI: bool> SlotSet for Words<N, BMI> {
 
     #[inline(always)]
     fn first(&self) -> u32 {
+        if let [low, high] = self.0[..] {
+            return (u128::from(high) << 64 | u128::from(low)).trailing_zeros();
+        }
         let mut filled = 0_u64;
         for i in 0..N {
             filled |= u64::from(self.0[i] != 0) << i;
@@ -350,7 +353,7 @@ pub(crate) fn with_slot_set<J: SlotSetJob>(slots: u32, limit: Cpu, job: J) -> J:
     #[cfg(target_arch = "x86_64")]
     match (Cpu::detected().min(limit), slots) {
         (Cpu::Portable, _) => {}
-        (Cpu::Avx512, 129..=512) => return job.run::<super::spectrum_avx512::Vector>(),
+        (Cpu::Avx512, ..=512) => return job.run::<super::spectrum_avx512::Vector>(),
         (_, ..=128) => return job.run::<Words<2, true>>(),
         (_, ..=320) => return job.run::<Words<5, true>>(),
         (_, ..=1024) => return job.run::<Words<16, true>>(),
