@@ -153,7 +153,7 @@ impl Table {
 
     /// Shows it as HTML in an evcxr notebook.
     pub fn evcxr_display(&self) {
-        println!("{}", super::evcxr_content("text/html", &self.render(Format::Html)));
+        println!("{}", super::evcxr_content("text/html", &self.render(Format::Html), &self.to_string()));
     }
 }
 

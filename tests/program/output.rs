@@ -110,9 +110,8 @@ fn evcxr_gets_html_and_svg_in_its_frames() {
     let printed = crate::scripts::example("evcxr");
     let frames: Vec<_> =
         printed.split_terminator("\nEVCXR_END_CONTENT\n").map(|frame| frame.split_once('\n').unwrap()).collect();
-    assert_eq!(
-        (frames.len(), frames[0].0, frames[1].0),
-        (2, "EVCXR_BEGIN_CONTENT text/html", "EVCXR_BEGIN_CONTENT image/svg+xml")
-    );
-    assert!(frames[0].1.contains("<table>") && texts(frames[1].1).contains(&"gap".into()));
+    let kinds: Vec<_> = frames.iter().map(|frame| frame.0.strip_prefix("EVCXR_BEGIN_CONTENT ").unwrap()).collect();
+    assert_eq!(kinds, ["text/html", "text/plain", "image/svg+xml", "text/plain"]);
+    assert!(frames[0].1.contains("<table>") && texts(frames[2].1).contains(&"gap".into()));
+    assert!(frames[1].1.contains("│ gap") && frames[3].1.contains("load (Erlang)"));
 }

@@ -41,7 +41,7 @@ impl Plot {
 
     /// Shows it in an evcxr notebook.
     pub fn evcxr_display(&self) {
-        println!("{}", super::evcxr_content("image/svg+xml", &self.svg));
+        println!("{}", super::evcxr_content("image/svg+xml", &self.svg, &self.text));
     }
 }
 
