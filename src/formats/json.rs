@@ -1,7 +1,7 @@
 //! JSON, with errors that name their line.
 
 use super::fault::{Fault, Parsed};
-use super::tree::{Item, MOST_DEPTH, Value};
+use super::tree::{Item, Value};
 use crate::model::error::{Error, Result};
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::error::Category;
@@ -76,10 +76,7 @@ impl Builder<'_> {
     }
 
     fn deeper<E: de::Error>(self) -> std::result::Result<Self, E> {
-        if self.depth == MOST_DEPTH {
-            return Err(E::custom(format!("lists and maps nest deeper than the limit of {MOST_DEPTH}")));
-        }
-        Ok(Self { depth: self.depth + 1, ..self })
+        Ok(Self { depth: super::tree::deeper(self.depth)?, ..self })
     }
 }
 

@@ -7,6 +7,14 @@ use crate::model::check::spell;
 /// How deep lists and maps may nest, in every format.
 pub(super) const MOST_DEPTH: usize = 64;
 
+/// The depth inside one more list or map.
+pub(super) fn deeper<E: serde::de::Error>(depth: usize) -> std::result::Result<usize, E> {
+    if depth == MOST_DEPTH {
+        return Err(E::custom(format!("lists and maps nest deeper than the limit of {MOST_DEPTH}")));
+    }
+    Ok(depth + 1)
+}
+
 #[derive(Clone, Debug)]
 pub(super) enum Value {
     Null,

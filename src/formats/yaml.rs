@@ -126,10 +126,7 @@ impl Survey<'_> {
     }
 
     fn deeper<E: de::Error>(self) -> std::result::Result<Self, E> {
-        if self.depth == MOST_DEPTH {
-            return Err(E::custom(format!("lists and maps nest deeper than the limit of {MOST_DEPTH}")));
-        }
-        Ok(Self { depth: self.depth + 1, ..self })
+        Ok(Self { depth: super::tree::deeper(self.depth)?, ..self })
     }
 }
 

@@ -10,19 +10,10 @@ const MOST_WARNINGS: usize = 20;
 pub(super) fn warn(host: &Host, ast: &AST, source: &str, text: &str) {
     let mut found = Vec::new();
     ast.walk(&mut |path| {
-        match path {
-            [.., ASTNode::Expr(Expr::FnCall(call, at)) | ASTNode::Stmt(Stmt::FnCall(call, at))] => {
-                found.extend(arithmetic(call).map(|warning| (*at, warning)))
-            }
-            [around @ .., ASTNode::Stmt(Stmt::Expr(expression))] => {
-                found.extend(dropped_copy(expression, around, text))
-            }
-            // Rhai's walk does not enter the arguments of methods.
-            [.., ASTNode::Expr(Expr::MethodCall(call, _))] => {
-                call.args.iter().for_each(|argument| within(argument, &mut found))
-            }
-            _ => {}
+        if let [around @ .., ASTNode::Stmt(Stmt::Expr(expression))] = path {
+            found.extend(dropped_copy(expression, around, text));
         }
+        find_arithmetic(path, &mut found);
         found.len() < MOST_WARNINGS
     });
     found.sort();
@@ -33,19 +24,22 @@ pub(super) fn warn(host: &Host, ast: &AST, source: &str, text: &str) {
     }
 }
 
-fn within(expression: &Expr, found: &mut Vec<(Position, String)>) {
-    expression.walk(&mut Vec::new(), &mut |path| {
-        match path {
-            [.., ASTNode::Expr(Expr::FnCall(call, at)) | ASTNode::Stmt(Stmt::FnCall(call, at))] => {
-                found.extend(arithmetic(call).map(|warning| (*at, warning)))
-            }
-            [.., ASTNode::Expr(Expr::MethodCall(call, _))] => {
-                call.args.iter().for_each(|argument| within(argument, found))
-            }
-            _ => {}
+fn find_arithmetic(path: &[ASTNode], found: &mut Vec<(Position, String)>) {
+    match path {
+        [.., ASTNode::Expr(Expr::FnCall(call, at)) | ASTNode::Stmt(Stmt::FnCall(call, at))] => {
+            found.extend(arithmetic(call).map(|warning| (*at, warning)));
         }
-        true
-    });
+        // Rhai's walk does not enter the arguments of methods.
+        [.., ASTNode::Expr(Expr::MethodCall(call, _))] => {
+            for argument in &call.args {
+                argument.walk(&mut Vec::new(), &mut |path| {
+                    find_arithmetic(path, found);
+                    true
+                });
+            }
+        }
+        _ => {}
+    }
 }
 
 /// The value of arithmetic on whole numbers that are written out.

@@ -18,8 +18,25 @@ pub(super) struct Anderson {
 
 /// Close to ln(new / old) for small changes, and bounded for large ones.
 #[inline]
-pub(super) fn relative_change(old: f64, new: f64) -> f64 {
+fn relative_change(old: f64, new: f64) -> f64 {
     2.0 * (new - old) / (new + old + f64::MIN_POSITIVE)
+}
+
+/// The size of the relative change. A component that has all but vanished has no meaningful change.
+#[inline]
+pub(super) fn change(old: f64, new: f64) -> f64 {
+    if old.max(new) > 1e-200 { relative_change(old, new).abs() } else { 0.0 }
+}
+
+/// Divides only where the largest so far is passed.
+pub(super) fn largest_change(before: &[f64], after: &[f64]) -> f64 {
+    let mut largest = 0.0;
+    for (&old, &new) in before.iter().zip(after) {
+        if 2.0 * (new - old).abs() > largest * (new + old) {
+            largest = change(old, new).max(largest);
+        }
+    }
+    largest
 }
 
 fn dot(a: &[f32], b: &[f32]) -> f64 {

@@ -2,7 +2,7 @@
 
 use crate::model::control::Control;
 use crate::model::error::Result;
-use crate::solve::anderson::{Anderson, relative_change};
+use crate::solve::anderson::{Anderson, largest_change};
 use crate::solve::options::Options;
 use crate::solve::solution::Solution;
 
@@ -44,8 +44,7 @@ pub(super) fn iterate<T>(
         control.check()?;
         let (mut image, worked_out) = map(&point)?;
         iterations += 1;
-        let changes = point.iter().zip(&image).filter(|(old, new)| old.max(**new) > 1e-200);
-        let change = changes.map(|(&old, &new)| relative_change(old, new).abs()).fold(0.0, f64::max);
+        let change = largest_change(&point, &image);
         if change <= tolerance || iterations >= most {
             return Ok((worked_out, Convergence { iterations, change, reached: change <= tolerance }));
         }

@@ -7,7 +7,7 @@ use super::multilevel;
 use super::sweeps::Sweeps;
 use crate::model::control::Control;
 use crate::model::error::Result;
-use crate::solve::anderson::{Anderson, relative_change};
+use crate::solve::anderson::{Anderson, change, largest_change};
 
 const DENSE_STATES: usize = 200;
 /// Beyond this ratio of rates, a sweep can change little while the error is still large.
@@ -27,22 +27,6 @@ fn normalise(x: &mut [f64], inflows: &mut [f64]) {
     let scale = 1.0 / x.iter().sum::<f64>();
     x.iter_mut().for_each(|value| *value = (*value * scale).max(FLOOR));
     inflows.iter_mut().for_each(|inflow| *inflow *= scale);
-}
-
-/// States that lean on the floor have no meaningful change.
-fn change(old: f64, new: f64) -> f64 {
-    if old.max(new) > 1e-200 { relative_change(old, new).abs() } else { 0.0 }
-}
-
-/// Divides only where the largest so far is passed.
-fn largest_change(before: &[f64], after: &[f64]) -> f64 {
-    let mut largest = 0.0;
-    for (&old, &new) in before.iter().zip(after) {
-        if 2.0 * (new - old).abs() > largest * (new + old) {
-            largest = change(old, new).max(largest);
-        }
-    }
-    largest
 }
 
 pub(super) fn solve(
