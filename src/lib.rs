@@ -13,6 +13,7 @@
 //! ```
 #![warn(missing_docs)]
 
+mod allocate;
 mod formats;
 mod front;
 mod model;
@@ -32,7 +33,7 @@ pub use model::modulation::Modulation;
 pub use model::network::{Link, Network};
 pub use model::policy::{Policy, Request, RouteOption};
 pub use model::route::Route;
-pub use model::routing::RouteOrder;
+pub use model::route_table::RouteOrder;
 pub use model::scenario::Scenario;
 pub use model::traffic::Traffic;
 pub use report::export::Format;

@@ -1,6 +1,6 @@
 //! The studies of scripts/, which the program carries with it.
 
-use super::commands::Failure;
+use super::failure::Failure;
 use crate::model::error::nearest;
 use std::path::Path;
 

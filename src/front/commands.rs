@@ -1,6 +1,7 @@
 //! What each call of the program does.
 
 use super::arguments::{Arguments, Command, Kernel};
+use super::failure::{Done, Failure};
 use super::interrupt::Interrupts;
 use super::terminal::{Terminal, print_error, print_out};
 use super::{bundled, jupyter, repl, scaffold};
@@ -9,9 +10,9 @@ use crate::model::check::counted;
 use crate::model::control::Control;
 use crate::model::error::Error;
 use crate::report::export::Format;
-use crate::script::context::{Context, STACK_BYTES};
-use crate::script::diagnostic::Diagnostic;
+use crate::script::context::Context;
 use crate::script::host::{Host, Settings};
+use crate::script::limits::STACK_BYTES;
 use crate::script::manual;
 use crate::study::run::Place;
 use crate::study::slurm::Slurm;
@@ -21,21 +22,6 @@ use std::io::Read;
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
-
-pub(super) enum Failure {
-    Script(Diagnostic),
-    WrongCall(String),
-    /// What went wrong has been shown.
-    Reported,
-}
-
-impl<T: Into<Diagnostic>> From<T> for Failure {
-    fn from(fault: T) -> Self {
-        Self::Script(fault.into())
-    }
-}
-
-pub(super) type Done = Result<(), Failure>;
 
 /// The `eonscript` program.
 pub fn main() -> ExitCode {

@@ -4,6 +4,7 @@ mod arguments;
 mod bundled;
 mod commands;
 mod completion;
+mod failure;
 mod interrupt;
 mod jupyter;
 mod repl;

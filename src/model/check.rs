@@ -1,7 +1,7 @@
 //! Checks of the numbers that users give, and how messages spell them.
 
 use super::error::{Result, bail};
-use super::limits::{LARGEST, SMALLEST};
+use super::limits::{CHOICES, LARGEST, SMALLEST};
 
 /// A number as a person would type it.
 pub(crate) fn spell(value: f64) -> String {
@@ -63,4 +63,16 @@ pub(crate) fn positive(what: &str, value: f64) -> Result<f64> {
         bail!("{what} must lie within the limits {SMALLEST:e} and {LARGEST:e}, not {}", spell(value));
     }
     Ok(value)
+}
+
+pub(crate) fn check_size(routes: usize, classes: usize) -> Result<()> {
+    if routes * classes > CHOICES {
+        bail!(
+            "{} × {} pass the limit of {}; use fewer classes, or give traffic to fewer pairs",
+            counted(routes, "route"),
+            counted(classes, "class"),
+            grouped(CHOICES as u64)
+        );
+    }
+    Ok(())
 }

@@ -94,6 +94,12 @@ pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
     best.filter(|(edits, _)| *edits <= allowed).map(|(_, other)| other)
 }
 
+/// "; did you mean ...?", or nothing.
+pub(crate) fn guess<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    nearest(name, known.into_iter().filter(|&other| other != name))
+        .map_or(String::new(), |other| format!("; did you mean \"{other}\"?"))
+}
+
 /// The error for a name that is not among the `known` ones.
 pub(crate) fn unknown(what: &str, name: &str, known: &[&str]) -> Error {
     const SHOWN: usize = 16;

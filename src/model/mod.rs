@@ -1,19 +1,18 @@
 //! What is studied: networks, traffic and the rule that allocates spectrum.
 
-pub(crate) mod allocation;
 pub(crate) mod check;
 pub(crate) mod class;
 pub(crate) mod control;
 pub(crate) mod error;
 pub(crate) mod holding;
-pub(crate) mod instance;
 pub(crate) mod limits;
 pub(crate) mod mode;
 pub(crate) mod modulation;
 pub(crate) mod network;
 pub(crate) mod policy;
 pub(crate) mod route;
-pub(crate) mod routing;
+pub(crate) mod route_table;
+mod routing;
 pub(crate) mod scenario;
 pub(crate) mod spectrum;
 #[cfg(target_arch = "x86_64")]

@@ -1,11 +1,9 @@
 //! Nodes and directed links.
 
 use super::check::{counted, non_negative, whole};
-use super::control::Control;
 use super::error::{Error, Result, bail, unknown};
 use super::limits;
-use super::route::Route;
-use super::routing::{RouteOrder, RouteTable, Routing};
+use super::route_table::{RouteOrder, RouteTable, Routing};
 use super::traffic::Traffic;
 use rustc_hash::FxHashMap;
 use std::fmt;
@@ -76,7 +74,7 @@ pub struct Network {
     pub(crate) routing: Routing,
     pub(crate) demands: Option<Traffic>,
     pub(crate) notes: Arc<[String]>,
-    all_routes: Arc<OnceLock<Arc<RouteTable>>>,
+    pub(super) all_routes: Arc<OnceLock<Arc<RouteTable>>>,
 }
 
 impl Network {
@@ -176,12 +174,6 @@ impl Network {
         Ok(pruned.with_slots(kept.iter().map(|&i| self.slots_of(i)).collect()))
     }
 
-    /// The `k` shortest routes of every ordered pair that has a path, best first.
-    pub fn shortest_routes(&self, k: usize, by: RouteOrder) -> Result<Vec<Route>> {
-        let table = self.routed(k, by)?.all_routes(&Control::default())?;
-        self.listed(&table, &Control::default())
-    }
-
     /// A copy whose default routes are the `k` shortest of each pair.
     pub(crate) fn routed(&self, k: usize, by: RouteOrder) -> Result<Self> {
         let k = whole("k", k as f64, 1, limits::ROUTES_PER_PAIR)?;
@@ -196,31 +188,6 @@ impl Network {
             return self.clone();
         }
         Self { routing, all_routes: Arc::default(), ..self.clone() }
-    }
-
-    pub(crate) fn all_routes(&self, control: &Control) -> Result<Arc<RouteTable>> {
-        if let Some(table) = self.all_routes.get() {
-            return Ok(table.clone());
-        }
-        let table = Arc::new(RouteTable::shortest(self, &|_, _| true, control)?);
-        Ok(self.all_routes.get_or_init(|| table).clone())
-    }
-
-    /// The routes of a table as objects.
-    pub(crate) fn listed(&self, table: &RouteTable, control: &Control) -> Result<Vec<Route>> {
-        const MOST_LISTED_LINKS: usize = 20_000_000;
-        if table.paths.iter().map(|path| path.hops as usize).sum::<usize>() > MOST_LISTED_LINKS {
-            bail!(
-                "these routes have more than the limit of 20,000,000 links in all, too many to list; a scenario uses the shortest routes without listing them"
-            );
-        }
-        let route = |path: usize| {
-            control.check_sparsely(path)?;
-            let links = table.links_of(path);
-            let path = self.names_along(links).into_iter().map(str::to_owned);
-            Ok(Route { path: path.collect(), weight: None, km: self.km_of(links), origin: None })
-        };
-        (0..table.paths.len()).map(route).collect()
     }
 
     /// The node names, in the order of their indices.

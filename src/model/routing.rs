@@ -1,82 +1,49 @@
 //! Shortest routes, with ties broken the same way on every machine.
 
 use super::control::Control;
-use super::error::{Error, Result, bail, choose};
+use super::error::{Error, Result, bail};
 use super::limits;
 use super::network::Network;
 use super::route::Route;
+use super::route_table::{Pair, Path, RouteOrder, RouteTable};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
-use std::ops::Range;
+use std::sync::Arc;
 
-/// What makes a route short. The other measure breaks ties, then the node indices do.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum RouteOrder {
-    /// The fewest links.
-    #[default]
-    Hops,
-    /// The fewest km.
-    Km,
-}
-
-impl std::str::FromStr for RouteOrder {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        choose("route order", name, &[("hops", Self::Hops), ("km", Self::Km)])
+impl Network {
+    /// The `k` shortest routes of every ordered pair that has a path, best first.
+    pub fn shortest_routes(&self, k: usize, by: RouteOrder) -> Result<Vec<Route>> {
+        let table = self.routed(k, by)?.all_routes(&Control::default())?;
+        self.listed(&table, &Control::default())
     }
-}
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Routing {
-    pub k: usize,
-    pub by: RouteOrder,
-    /// Break ties by the written direction of the edges, before the node indices.
-    pub clockwise: bool,
-}
-
-impl Default for Routing {
-    fn default() -> Self {
-        Self { k: 1, by: RouteOrder::Hops, clockwise: false }
+    pub(crate) fn all_routes(&self, control: &Control) -> Result<Arc<RouteTable>> {
+        if let Some(table) = self.all_routes.get() {
+            return Ok(table.clone());
+        }
+        let table = Arc::new(RouteTable::shortest(self, &|_, _| true, control)?);
+        Ok(self.all_routes.get_or_init(|| table).clone())
     }
-}
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Path {
-    pub offset: u32,
-    pub hops: u32,
-}
-
-impl Path {
-    pub fn span(self) -> Range<usize> {
-        self.offset as usize..(self.offset + self.hops) as usize
+    /// The routes of a table as objects.
+    pub(crate) fn listed(&self, table: &RouteTable, control: &Control) -> Result<Vec<Route>> {
+        const MOST_LISTED_LINKS: usize = 20_000_000;
+        if table.paths.iter().map(|path| path.hops as usize).sum::<usize>() > MOST_LISTED_LINKS {
+            bail!(
+                "these routes have more than the limit of 20,000,000 links in all, too many to list; a scenario uses the shortest routes without listing them"
+            );
+        }
+        let route = |path: usize| {
+            control.check_sparsely(path)?;
+            let links = table.links_of(path);
+            let path = self.names_along(links).into_iter().map(str::to_owned);
+            Ok(Route { path: path.collect(), weight: None, km: self.km_of(links), origin: None })
+        };
+        (0..table.paths.len()).map(route).collect()
     }
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Pair {
-    pub from: u32,
-    pub to: u32,
-    pub paths: Range<u32>,
-    pub weight: f64,
-}
-
-/// The routes of many pairs, ordered by source and destination.
-#[derive(Debug, Default)]
-pub(crate) struct RouteTable {
-    pub pairs: Vec<Pair>,
-    pub paths: Vec<Path>,
-    /// Paths are slices of this. One that ends another shares its storage, which keeps
-    /// all routes of a ring within O(n²).
-    pub links: Vec<u16>,
 }
 
 impl RouteTable {
-    pub fn links_of(&self, path: usize) -> &[u16] {
-        &self.links[self.paths[path].span()]
-    }
-
     fn store(&mut self, links: &[u16]) -> Result<Path> {
         if self.links.len() + links.len() > limits::ROUTE_LINKS {
             bail!(

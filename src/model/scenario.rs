@@ -1,6 +1,6 @@
 //! Everything that decides a blocking probability.
 
-use super::check::{counted, non_negative, positive, spell, spell_rounded, whole};
+use super::check::{check_size, counted, non_negative, positive, spell, spell_rounded, whole};
 use super::class::{self, Class};
 use super::control::Control;
 use super::error::{Result, bail};
@@ -10,7 +10,7 @@ use super::modulation::Modulation;
 use super::network::Network;
 use super::policy::Policy;
 use super::route::Route;
-use super::routing::RouteTable;
+use super::route_table::RouteTable;
 use super::traffic::{RateFunction, Rates, Traffic, Weights};
 use std::collections::BTreeMap;
 use std::fmt;
@@ -100,7 +100,8 @@ impl Scenario {
 
     /// Relative arrival rates of the pairs, in place of equal ones.
     pub fn traffic(&self, traffic: &Traffic) -> Result<Self> {
-        Ok(Self { offered: Offered::Weights(Arc::new(traffic.resolve(&self.network)?)), ..self.clone() })
+        let weights = traffic.resolve(self.network.node_count(), |name| self.network.node(name))?;
+        Ok(Self { offered: Offered::Weights(Arc::new(weights)), ..self.clone() })
     }
 
     /// The arrival rate of each source, destination and class, in place of shares and weights.
@@ -120,7 +121,7 @@ impl Scenario {
             Some(routes) => routes.clone(),
             None => self.network.all_routes(&Control::default())?,
         };
-        super::instance::check_size(routes.pairs.len(), self.classes.len())?;
+        check_size(routes.pairs.len(), self.classes.len())?;
         let mut table = BTreeMap::new();
         for pair in &routes.pairs {
             let (from, to) = (pair.from as usize, pair.to as usize);

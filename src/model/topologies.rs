@@ -4,7 +4,7 @@ use super::check::whole;
 use super::error::Result;
 use super::limits;
 use super::network::{Link, Network, Node};
-use super::routing::Routing;
+use super::route_table::Routing;
 
 /// Two node numbers and the km between them.
 type Edge = (usize, usize, u16);

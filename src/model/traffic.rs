@@ -3,7 +3,6 @@
 use super::check::{counted, non_negative};
 use super::class::Class;
 use super::error::{Result, bail};
-use super::network::Network;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
@@ -59,7 +58,8 @@ impl Traffic {
         }
     }
 
-    pub(crate) fn resolve(&self, network: &Network) -> Result<Weights> {
+    /// `node` finds the index of a name among the `nodes`.
+    pub(crate) fn resolve(&self, nodes: usize, node: impl Fn(&str) -> Result<usize>) -> Result<Weights> {
         let mut weights = Weights::new();
         let mut add = |from: usize, to: usize, weight: f64| {
             if from != to && weight > 0.0 {
@@ -67,15 +67,15 @@ impl Traffic {
             }
         };
         match &*self.0 {
-            Shape::Matrix(rows) if rows.len() != network.node_count() => bail!(
+            Shape::Matrix(rows) if rows.len() != nodes => bail!(
                 "the traffic matrix has {}, but the network has {}; give one row and one column for each node",
                 counted(rows.len(), "row"),
-                counted(network.node_count(), "node")
+                counted(nodes, "node")
             ),
             Shape::Matrix(rows) => cells(rows).for_each(|(from, to, weight)| add(from, to, weight)),
             Shape::Pairs(pairs) => {
                 for (from, to, weight) in pairs {
-                    add(network.node(from)?, network.node(to)?, *weight);
+                    add(node(from)?, node(to)?, *weight);
                 }
             }
         }

@@ -3,9 +3,9 @@
 use super::grid::{Entry, Grid};
 use crate::model::check::grouped;
 use crate::solve::outcome::{Summary, spell_estimate};
+use crate::study::label::label_text;
 use crate::study::metric::Scale;
 use crate::study::provenance::Provenance;
-use crate::study::sweep::label_text;
 use crate::study::table::{Cell, Table, coordinates};
 use serde_json::Value;
 use std::collections::HashMap;

@@ -3,8 +3,9 @@
 use super::grid::{Grid, Listing};
 use crate::formats::atomic;
 use crate::model::error::{Error, Result, choose};
-use crate::study::records::{HEAD_MARK, Record, guarded};
-use crate::study::sweep::label_text;
+use crate::study::head::{HEAD_MARK, Record};
+use crate::study::label::label_text;
+use crate::study::saved_csv::guarded;
 use crate::study::table::Table;
 use serde_json::Value;
 use std::path::Path;
@@ -153,7 +154,10 @@ impl Table {
 
     /// Shows it as HTML in an evcxr notebook.
     pub fn evcxr_display(&self) {
-        println!("{}", super::evcxr_content("text/html", &self.render(Format::Html), &self.to_string()));
+        println!(
+            "{}",
+            crate::report::plain_text::evcxr_content("text/html", &self.render(Format::Html), &self.to_string())
+        );
     }
 }
 

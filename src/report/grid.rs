@@ -1,7 +1,7 @@
 //! Rows and columns ready to be set, in any format.
 
-use super::printable;
 use crate::model::check::spell_rounded;
+use crate::report::plain_text::printable;
 use comfy_table::{CellAlignment, ContentLineStyle, presets};
 use serde_json::Value;
 
@@ -48,8 +48,8 @@ impl Listing {
                 true => format!("{number:.3e}"),
                 false => spell_rounded(format!("{number:.4e}").parse().unwrap_or(number)),
             }),
-            (_, Some(_)) => Entry::Figure(crate::study::sweep::label_text(value)),
-            _ => Entry::Text(crate::study::sweep::label_text(value)),
+            (_, Some(_)) => Entry::Figure(crate::study::label::label_text(value)),
+            _ => Entry::Text(crate::study::label::label_text(value)),
         };
         let rows = self.rows.iter().map(|row| row.iter().zip(&scientific).map(entry).collect());
         Grid { header: self.columns.clone(), rows: rows.collect(), ..Grid::default() }

@@ -1,7 +1,7 @@
 //! A grid as HTML, Markdown and LaTeX. Users' text stays text in each.
 
 use super::grid::{Entry, Grid};
-use super::printable;
+use crate::report::plain_text::printable;
 
 fn escaped(text: &str, replacement: impl Fn(char) -> Option<String>) -> String {
     printable(text).chars().map(|c| replacement(c).unwrap_or_else(|| c.into())).collect()

@@ -2,14 +2,18 @@
 #![allow(deprecated, reason = "Rhai marks its stored call context as volatile in this way")]
 
 use super::convert::{array, described, map, node_value, or_unit};
+use super::diagnostic;
 use super::host::Host;
-use super::{diagnostic, engine};
 use crate::model::error::{Result, bail};
 use crate::model::policy::{Policy, Request, RouteOption};
 use rhai::{Array, Dynamic, Engine, FnPtr, FuncArgs, Map, NativeCallContext, NativeCallContextStore};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, PoisonError};
+
+/// Makes an engine for one more thread that calls back.
+pub(super) type BuildEngine = fn(&Arc<Host>) -> Engine;
 
 pub(super) struct Callback {
+    build: BuildEngine,
     host: Arc<Host>,
     function: FnPtr,
     context: NativeCallContextStore,
@@ -29,24 +33,20 @@ fn detached(value: &Dynamic, depth: usize) -> Dynamic {
 }
 
 impl Callback {
-    pub fn new(host: &Arc<Host>, context: &NativeCallContext, mut function: FnPtr) -> Self {
+    pub fn new(host: &Arc<Host>, build: BuildEngine, context: &NativeCallContext, mut function: FnPtr) -> Self {
         function.iter_curry_mut().for_each(|value| *value = detached(value, 0));
-        Self { host: host.clone(), function, context: context.store_data() }
+        Self { build, host: host.clone(), function, context: context.store_data() }
     }
 
     pub fn call(&self, arguments: impl FuncArgs) -> Result<Dynamic> {
         let spare = || self.host.spare_engines.lock().unwrap_or_else(PoisonError::into_inner);
         let engine = spare().pop();
-        let engine = engine.unwrap_or_else(|| Box::new(engine::build(&self.host, false)));
+        let engine = engine.unwrap_or_else(|| Box::new((self.build)(&self.host)));
         let result = self.function.call_within_context(&self.context.create_context(&engine), arguments);
         spare().push(engine);
         result.map_err(|error| diagnostic::in_one_line(&self.host, &error))
     }
 }
-
-/// An engine for each thread that calls back at one time, as threads contend on a shared one.
-#[allow(clippy::vec_box, reason = "an engine is large, and is moved at every call")]
-pub(super) type SpareEngines = Mutex<Vec<Box<Engine>>>;
 
 impl Policy for Callback {
     fn choose(&self, request: &Request<'_>) -> Result<Option<(usize, usize)>> {

@@ -1,15 +1,14 @@
 //! Variables, functions and imports that last from one input to the next.
 
-use super::diagnostic::{Diagnostic, Place, guess};
+use super::diagnostic::{Diagnostic, Place};
 use super::host::{Host, Output};
-use super::{bind, convert, engine, lint, manual, syntax};
+use super::{convert, display, engine, lint, manual, syntax};
+use crate::model::error::guess;
 use rhai::{AST, ASTNode, Dynamic, Engine, Expr, Scope, Stmt};
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::Arc;
-
-pub(crate) use super::engine::STACK_BYTES;
 
 pub(crate) struct Context {
     pub host: Arc<Host>,
@@ -159,7 +158,7 @@ impl Context {
     pub fn run_input(&mut self, name: &str, text: &str) -> Result<Option<Output>, Diagnostic> {
         let value = self.run(name, Path::new(""), text)?;
         let held_back = value.is_unit() || syntax::code(text).last().is_some_and(|(_, piece)| piece == ";");
-        Ok((!held_back).then(|| bind::output(&self.host, &self.engine, &value)))
+        Ok((!held_back).then(|| display::output(&self.host, &self.engine, &value)))
     }
 
     pub fn parses(&self, text: &str) -> bool {
@@ -183,7 +182,7 @@ impl Context {
     /// The name, type and value in short of each variable.
     pub fn variables(&self) -> Vec<(String, &'static str, String)> {
         let entry = |(name, value): (&str, &Dynamic)| {
-            (name.to_owned(), convert::type_name(value), bind::label(&self.engine, &value.flatten_clone()))
+            (name.to_owned(), convert::type_name(value), display::label(&self.engine, &value.flatten_clone()))
         };
         self.visible().into_iter().map(entry).collect()
     }

@@ -2,7 +2,7 @@
 
 use crate::model::check::whole;
 use crate::model::error::{Error, ErrorKind, Result, bail, choose};
-use crate::study::sweep::number_label;
+use crate::study::label::number_label;
 use rhai::{Array, Dynamic, EvalAltResult, Map, Position};
 use serde_json::Value;
 use std::collections::HashMap;

@@ -1,9 +1,9 @@
 //! Errors as a user sees them: the cause, the place in the script, and the mend.
 
-use super::engine::{MOST_CALL_LEVELS, MOST_NESTING};
 use super::host::Host;
+use super::limits::{MOST_CALL_LEVELS, MOST_NESTING};
 use super::{manual, syntax};
-use crate::model::error::{Error, ErrorKind, nearest};
+use crate::model::error::{Error, ErrorKind, guess};
 use ariadne::{Config, IndexType, Label, Report, ReportKind, Source};
 use rhai::{EvalAltResult as Fault, ParseErrorType, Position};
 use std::ops::Range;
@@ -144,11 +144,6 @@ pub(super) fn in_one_line(host: &Host, fault: &Fault) -> Error {
     }
 }
 
-pub(super) fn guess<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    nearest(name, known.into_iter().filter(|&other| other != name))
-        .map_or(String::new(), |other| format!("; did you mean \"{other}\"?"))
-}
-
 fn message(fault: &Fault, names: &[&str]) -> String {
     match fault {
         Fault::ErrorRuntime(value, _) | Fault::ErrorTerminated(value, _) if !value.is_unit() => value.to_string(),
@@ -169,7 +164,7 @@ fn message(fault: &Fault, names: &[&str]) -> String {
         }
         Fault::ErrorPropertyNotFound(key, _) => format!(
             "this map has no key \"{key}\"{}",
-            guess(key, manual::MAP_KEYS.split(' ').chain(crate::study::records::COLUMNS).chain(names.iter().copied()))
+            guess(key, manual::MAP_KEYS.split(' ').chain(crate::study::columns::COLUMNS).chain(names.iter().copied()))
         ),
         Fault::ErrorDotExpr(complaint, _) => no_property(complaint),
         Fault::ErrorDataRace(what, _) => {

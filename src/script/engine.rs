@@ -1,18 +1,13 @@
 //! A Rhai engine with the limits, bindings and standard library of eonscript.
 
+use super::display::SHOWN;
 use super::host::Host;
 use super::imports::Resolver;
+use super::limits::{MOST_CALL_LEVELS, MOST_NESTING};
 use super::memory_watch::MemoryWatch;
 use super::{bind, manual};
 use rhai::{Dynamic, Engine, Module, OptimizationLevel, Scope};
 use std::sync::Arc;
-
-pub(super) const MOST_CALL_LEVELS: usize = 500;
-pub(super) const MOST_NESTING: usize = 400;
-/// Threads that run scripts need this much stack for those limits.
-pub(crate) const STACK_BYTES: usize = 128 << 20;
-/// What `print` makes of a value that it has shown in richer form.
-pub(super) const SHOWN: &str = "\0shown";
 
 /// With `watch_memory`, it is the engine of the script itself and not one that a solver calls.
 pub(super) fn build(host: &Arc<Host>, watch_memory: bool) -> Engine {
@@ -21,7 +16,7 @@ pub(super) fn build(host: &Arc<Host>, watch_memory: bool) -> Engine {
     engine.set_optimization_level(OptimizationLevel::None);
     engine.set_fail_on_invalid_map_property(true);
     engine.set_max_call_levels(MOST_CALL_LEVELS).set_max_expr_depths(MOST_NESTING, MOST_NESTING);
-    bind::all(&mut engine, host);
+    bind::all(&mut engine, host, |host| build(host, false));
 
     let mut resolver = Resolver::new(host);
     for (name, text) in manual::STDLIB {

@@ -1,6 +1,5 @@
 //! What scripts reach outside themselves: output, parameters, files, the store and the cluster.
 
-use super::callback::SpareEngines;
 use super::memory_watch::MemoryWatch;
 use crate::model::check::counted;
 use crate::model::control::Control;
@@ -78,6 +77,10 @@ pub(super) struct State {
     pub stand_ins_read: usize,
     pub stopped_for_plan: bool,
 }
+
+/// An engine for each thread that calls back at one time, as threads contend on a shared one.
+#[allow(clippy::vec_box, reason = "an engine is large, and is moved at every call")]
+type SpareEngines = Mutex<Vec<Box<rhai::Engine>>>;
 
 pub(crate) struct Host {
     pub frontend: Arc<dyn Frontend>,

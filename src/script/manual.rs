@@ -1,7 +1,7 @@
 //! The one source of help: `builtins.txt` for native functions, and the doc comments of the
 //! standard library. Help, completion, editor definitions and the reference are made from it.
 
-use crate::model::error::{Error, Result};
+use crate::model::error::{Error, Result, guess};
 use std::sync::LazyLock;
 
 pub(super) const STDLIB: [(&str, &str); 4] = [
@@ -139,8 +139,7 @@ pub(crate) fn help(name: &str) -> Result<String> {
         _ if name.is_empty() => Ok(overview()),
         false => Ok(pages.join("\n\n")),
         true => {
-            let guess =
-                super::diagnostic::guess(name, forms().flat_map(|form| [Some(form.name), form.owner]).flatten());
+            let guess = guess(name, forms().flat_map(|form| [Some(form.name), form.owner]).flatten());
             let rhai = if guess.is_empty() { "; Rhai's own functions are in its book, at rhai.rs/book" } else { "" };
             Err(Error::invalid(format!("no help on \"{name}\"{guess}{rhai}")))
         }

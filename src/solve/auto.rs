@@ -3,9 +3,9 @@
 use super::options::Options;
 use super::solution::Solution;
 use super::{exact, simulate};
+use crate::allocate::instance::Instance;
 use crate::model::control::Control;
 use crate::model::error::{ErrorKind, Result};
-use crate::model::instance::Instance;
 
 /// A chain of this size is solved in well under a second.
 const QUICK_STATES: u64 = 300_000;

@@ -4,6 +4,7 @@ pub(crate) mod anderson;
 pub(crate) mod approx;
 mod auto;
 pub(crate) mod exact;
+pub(crate) mod method;
 pub(crate) mod options;
 pub(crate) mod outcome;
 pub(crate) mod simulate;

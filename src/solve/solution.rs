@@ -1,10 +1,10 @@
 //! A solver's answer for each flow, and how it is summed by class, pair and link.
 
 use super::outcome::{ClassOutcome, LinkOutcome, Outcome, PairOutcome, Summary};
-use crate::model::allocation::{CAUSES, Cause};
+use crate::allocate::instance::{Flow, Instance};
+use crate::allocate::rule::{CAUSES, Cause};
 use crate::model::control::Control;
 use crate::model::error::{Error, Result};
-use crate::model::instance::{Flow, Instance};
 
 /// A probability and its half-width.
 pub(crate) type Estimate = (f64, f64);

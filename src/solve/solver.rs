@@ -1,69 +1,18 @@
 //! A method with its options, and the one door to all of them.
 
+use super::method::{METHODS, Method};
 use super::options::{Options, Setting};
 use super::outcome::Outcome;
 use super::solution::Solution;
 use super::{approx, auto, exact, simulate};
+use crate::allocate::instance::Instance;
 use crate::model::control::Control;
 use crate::model::error::{Error, Result, choose};
-use crate::model::instance::Instance;
 use crate::model::scenario::Scenario;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::sync::Arc;
 use std::time::Instant;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Method {
-    Exact,
-    Simulate,
-    Auto,
-    Ees,
-    Soc,
-    Uniform,
-    Kaufman,
-    Binomial,
-    Gap,
-}
-
-pub(crate) const METHODS: [(&str, Method); 9] = [
-    ("exact", Method::Exact),
-    ("simulate", Method::Simulate),
-    ("auto", Method::Auto),
-    ("ees", Method::Ees),
-    ("soc", Method::Soc),
-    ("uniform", Method::Uniform),
-    ("kaufman", Method::Kaufman),
-    ("binomial", Method::Binomial),
-    ("gap", Method::Gap),
-];
-
-impl Method {
-    pub fn name(self) -> &'static str {
-        METHODS.iter().find(|(_, method)| *method == self).map_or("", |pair| pair.0)
-    }
-
-    pub fn options(self) -> &'static [&'static str] {
-        match self {
-            Self::Exact => &["max_states", "tolerance", "max_iterations"],
-            Self::Simulate => &["requests", "precision", "seed", "warmup", "rare", "max_requests"],
-            Self::Auto => &["precision", "seed", "max_states", "max_requests"],
-            Self::Ees | Self::Soc => &["counts", "tolerance", "max_iterations"],
-            Self::Uniform | Self::Gap => &["tolerance", "max_iterations"],
-            Self::Kaufman | Self::Binomial => &[],
-        }
-    }
-
-    /// Raise a method's number with any change to what it returns: stored cells are keyed on it.
-    /// `Auto` sums those that it calls.
-    pub fn algorithm_version(self) -> u32 {
-        match self {
-            Self::Auto => Self::Exact.algorithm_version() + Self::Simulate.algorithm_version(),
-            Self::Exact | Self::Simulate | Self::Gap => 1,
-            Self::Ees | Self::Soc | Self::Uniform | Self::Kaufman | Self::Binomial => 1,
-        }
-    }
-}
 
 /// A way to compute blocking, with its options and the name of its column.
 #[derive(Clone)]

@@ -1,58 +1,17 @@
 //! A table as one record a cell, which is how CSV and JSON hold it, and the way back.
 
-use super::metric::{METRICS, Metric};
-use super::provenance::{Origin, Provenance};
-use super::table::{Axis, Cell, Contents, Row, Table};
+use super::columns::COLUMNS;
+use super::head::{Head, Record, checked_head};
+use super::metric::Metric;
+use super::provenance::Provenance;
+use super::saved_csv::from_csv;
+use super::table::{Cell, Contents, Row, Table};
 use crate::formats::{json, text};
 use crate::model::error::{Error, Result, bail};
-use serde::{Deserialize, Serialize};
+use crate::solve::outcome::Summary;
 use serde_json::{Map, Value};
-use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
-
-const FORMAT: &str = "eonscript-table";
-const VERSION: u32 = 1;
-/// Opens the comment that carries the head in formats other than JSON.
-pub(crate) const HEAD_MARK: &str = "eonscript-table ";
-
-/// The fields of a record after its axes. `seconds` is saved only by a table that shows it.
-pub(crate) const COLUMNS: [&str; 20] = [
-    "solver",
-    "bp",
-    "half_width",
-    "upper_bound",
-    "bandwidth_bp",
-    "bandwidth_half_width",
-    "utilisation",
-    "resource_bp",
-    "fragmentation_bp",
-    "continuity_bp",
-    "refused_bp",
-    "method",
-    "converged",
-    "states",
-    "iterations",
-    "residual",
-    "requests",
-    "seed",
-    "notes",
-    "seconds",
-];
-
-pub(crate) type Record = Map<String, Value>;
-
-/// Everything but the records.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Head {
-    format: String,
-    version: u32,
-    metric: String,
-    fixed: Map<String, Value>,
-    axes: Vec<Axis>,
-    solvers: Vec<String>,
-    provenance: Option<Origin>,
-}
 
 impl Row<'_> {
     /// The figures of a cell that has none are null.
@@ -88,15 +47,11 @@ impl Table {
 
     pub(crate) fn head(&self) -> Head {
         let table = &self.contents;
-        Head {
-            format: FORMAT.into(),
-            version: VERSION,
-            metric: self.shown.name.into(),
-            fixed: table.fixed.iter().map(|(name, value)| (name.clone(), value.as_str().into())).collect(),
-            axes: table.axes.clone(),
-            solvers: table.columns.clone(),
-            provenance: table.provenance.origin(),
-        }
+        let mut head = Head::bare(table.axes.clone(), table.columns.clone());
+        head.metric = self.shown.name.into();
+        head.fixed = table.fixed.iter().map(|(name, value)| (name.clone(), value.as_str().into())).collect();
+        head.provenance = table.provenance.origin();
+        head
     }
 }
 
@@ -119,106 +74,6 @@ pub fn read_table(path: impl AsRef<Path>) -> Result<Table> {
     assemble(head, records).map_err(|e| e.at(path.display()))
 }
 
-fn checked_head(head: Value) -> Result<Head> {
-    match (head["format"].as_str(), head["version"].as_u64()) {
-        (Some(FORMAT), Some(version)) if version > u64::from(VERSION) => {
-            bail!("the table has format version {version}, and this eonscript reads up to {VERSION}; update eonscript")
-        }
-        (Some(FORMAT), Some(_)) => {
-            serde_json::from_value(head).map_err(|e| Error::invalid(format!("the table is damaged: {e}")))
-        }
-        _ => bail!("this is not a table that eonscript saved; make one with table.save(\"results.json\")"),
-    }
-}
-
-fn from_csv(text: &str) -> Result<(Head, Vec<Record>)> {
-    let mut body = text.trim_start();
-    let mut head = None;
-    if let Some((line, rest)) = body.strip_prefix("# ").and_then(|rest| rest.strip_prefix(HEAD_MARK)?.split_once('\n'))
-    {
-        head = Some(checked_head(serde_json::from_str(line).unwrap_or_default())?);
-        body = rest;
-    }
-    // A spreadsheet may have left titles above the header.
-    let is_header = |line: &str| ["solver", "half_width"].iter().all(|name| line.to_lowercase().contains(name));
-    let titles = body.split_inclusive('\n').position(is_header).unwrap_or(0);
-    body = &body[body.split_inclusive('\n').take(titles).map(str::len).sum()..];
-    let first_line = body.lines().next().unwrap_or("");
-    let delimiter =
-        [b';', b'\t'].into_iter().find(|&mark| first_line.to_lowercase().contains(&format!("solver{}", mark as char)));
-    let mut reader = csv::ReaderBuilder::new()
-        .delimiter(delimiter.unwrap_or(b','))
-        .trim(csv::Trim::All)
-        .flexible(true)
-        .from_reader(body.as_bytes());
-    let damaged = |error: csv::Error| Error::invalid(error.to_string());
-    let known = |name: &str| {
-        COLUMNS.iter().find(|column| column.eq_ignore_ascii_case(name)).map_or(unguarded(name), |c| c).to_owned()
-    };
-    let names: Vec<String> = reader.headers().map_err(damaged)?.iter().map(known).collect();
-    let Some(axis_count) =
-        names.iter().position(|name| name == "solver").filter(|_| names.iter().any(|name| name == "bp"))
-    else {
-        bail!(
-            "this is not a table that eonscript saved: it lacks the columns solver and bp; read_table opens .json and .csv"
-        );
-    };
-    let value = |name: &str, field: &str| match (name, field) {
-        ("notes", _) => unguarded(field).split(" | ").filter(|note| !note.is_empty()).collect::<Vec<_>>().into(),
-        ("solver" | "method", _) => unguarded(field).into(),
-        (_, "") => Value::Null,
-        _ => {
-            let plain = if delimiter == Some(b';') { field.replace(',', ".") } else { field.to_owned() }.to_lowercase();
-            let parsed =
-                serde_json::from_str::<Value>(&plain).ok().filter(|value| value.is_number() || value.is_boolean());
-            parsed.unwrap_or_else(|| unguarded(field).into())
-        }
-    };
-    let mut records: Vec<Record> = Vec::new();
-    for fields in reader.records() {
-        let fields = fields.map_err(damaged)?;
-        if fields.iter().any(|field| !field.is_empty()) {
-            if fields.len() != names.len() {
-                bail!(
-                    "record {} has {} fields, and the header {}; save the table again",
-                    records.len() + 1,
-                    fields.len(),
-                    names.len()
-                );
-            }
-            records.push(names.iter().zip(&fields).map(|(name, field)| (name.clone(), value(name, field))).collect());
-        }
-    }
-    let distinct = |name: &str| {
-        let mut seen = HashSet::new();
-        records
-            .iter()
-            .map(|record| record[name].clone())
-            .filter(|value| seen.insert(value.to_string()))
-            .collect::<Vec<_>>()
-    };
-    let head = head.unwrap_or_else(|| Head {
-        format: FORMAT.into(),
-        version: VERSION,
-        metric: METRICS[0].name.into(),
-        fixed: Map::new(),
-        axes: names[..axis_count].iter().map(|name| Axis { name: name.clone(), values: distinct(name) }).collect(),
-        solvers: distinct("solver").iter().map(super::sweep::label_text).collect(),
-        provenance: None,
-    });
-    Ok((head, records))
-}
-
-/// Text that a spreadsheet would run as a formula gets an apostrophe in front.
-pub(crate) fn guarded(text: &str) -> String {
-    let runs = text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r']);
-    if runs { format!("'{text}") } else { text.to_owned() }
-}
-
-fn unguarded(field: &str) -> &str {
-    field.strip_prefix('\'').filter(|text| guarded(text) == field).unwrap_or(field)
-}
-
 fn assemble(head: Head, records: Vec<Record>) -> Result<Table> {
     let expected = head.axes.iter().fold(head.solvers.len(), |count, axis| count.saturating_mul(axis.values.len()));
     if records.is_empty() || records.len() != expected {
@@ -234,7 +89,7 @@ fn assemble(head: Head, records: Vec<Record>) -> Result<Table> {
     let beside = records[0].keys().find(|name| !own(name)).map(|name| Arc::new((name.clone(), values(name))));
     let contents = Contents {
         cells: cells.collect::<Result<_>>()?,
-        fixed: head.fixed.iter().map(|(name, value)| (name.clone(), super::sweep::label_text(value))).collect(),
+        fixed: head.fixed.iter().map(|(name, value)| (name.clone(), super::label::label_text(value))).collect(),
         axes: head.axes,
         columns: head.solvers,
         provenance: head.provenance.map_or(Provenance::Unknown, |origin| Provenance::Read(Box::new(origin))),
@@ -242,8 +97,8 @@ fn assemble(head: Head, records: Vec<Record>) -> Result<Table> {
     };
     let table = Table { contents: Arc::new(contents), shown: Metric::named(&head.metric)?, beside };
     for (row, record) in table.rows().zip(&records) {
-        let text = |name: &str| record.get(name).map(super::sweep::label_text);
-        let same = |(name, label): (&str, &Value)| text(name) == Some(super::sweep::label_text(label));
+        let text = |name: &str| record.get(name).map(super::label::label_text);
+        let same = |(name, label): (&str, &Value)| text(name) == Some(super::label::label_text(label));
         if text("solver").as_deref() != Some(row.solver()) || !row.labels().all(same) {
             bail!("record {} is out of the order in which the table was saved; save it again, unsorted", row.index + 1);
         }
@@ -257,7 +112,7 @@ fn cell_of(record: &Record) -> Result<Cell> {
         return Ok(why.map_or(Cell::Unfinished, |why| Cell::Declined(why.into())));
     }
     let summary = serde_json::from_value(record.clone().into());
-    let mut summary: crate::Summary =
+    let mut summary: Summary =
         summary.map_err(|e| Error::invalid(format!("a figure is missing or is no number ({e})")))?;
     summary.seconds = record.get("seconds").and_then(Value::as_f64).unwrap_or(0.0);
     if !(0.0..=1.0).contains(&summary.bp) || summary.half_width < 0.0 {

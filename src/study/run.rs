@@ -7,15 +7,17 @@ use super::store::{Key, Lookup, ScenarioHash, Store};
 use super::sweep::{MOST_CELLS, Sweep};
 use super::table::{Cell, Contents, Table, cell_name};
 use super::tasks::{self, Job};
+use super::workers::{in_order, solve_cell};
+use crate::allocate::instance::Instance;
 use crate::model::check::{counted, grouped};
 use crate::model::control::Control;
-use crate::model::error::{Error, ErrorKind, Result, bail};
-use crate::model::instance::Instance;
+use crate::model::error::{Error, Result, bail};
 use crate::model::scenario::Scenario;
+use crate::solve::outcome::Summary;
 use crate::solve::solver::Solver;
 use rayon::prelude::*;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// Where the cells that are not in the store are computed.
@@ -41,41 +43,6 @@ pub(crate) struct Finished {
     pub planned: Option<PathBuf>,
 }
 
-pub(super) fn solve_cell(scenario: &Scenario, solver: &Solver, control: &Control) -> Result<Cell> {
-    match solver.solve_with(scenario, control) {
-        Ok(outcome) => Ok(Cell::Solved(outcome.summary)),
-        Err(error) if error.kind() == ErrorKind::Declined => Ok(Cell::Declined(error.to_string())),
-        Err(error) => Err(error),
-    }
-}
-
-type Indexed<T> = (usize, T);
-
-/// Runs `work` on each index, on all threads, in rising order; a failure starts no more.
-/// Returns the results so far, and the failure of the lowest index.
-pub(super) fn in_order<T: Send>(
-    count: usize,
-    work: impl Fn(usize) -> Result<T> + Sync,
-) -> (Vec<Indexed<T>>, Option<Indexed<Error>>) {
-    let (next, failed, results) = (AtomicUsize::new(0), AtomicBool::new(false), Mutex::new((Vec::new(), Vec::new())));
-    let worker = || {
-        while let Some(index) = Some(next.fetch_add(1, Relaxed)).filter(|&index| index < count && !failed.load(Relaxed))
-        {
-            let result = work(index);
-            failed.fetch_or(result.is_err(), Relaxed);
-            let mut results = results.lock().unwrap_or_else(PoisonError::into_inner);
-            match result {
-                Ok(value) => results.0.push((index, value)),
-                Err(error) => results.1.push((index, error)),
-            }
-        }
-    };
-    // A thread that finds the queue empty helps with the streams of the cells that still run.
-    rayon::scope(|scope| (0..rayon::current_num_threads().min(count)).for_each(|_| scope.spawn(|_| worker())));
-    let (done, failures) = results.into_inner().unwrap_or_else(PoisonError::into_inner);
-    (done, failures.into_iter().min_by_key(|failure| failure.0))
-}
-
 /// A solver's own name, or its call where two share one, or else a number.
 fn column_names(solvers: &[Solver]) -> Vec<String> {
     let shares_name = |solver: &Solver| solvers.iter().filter(|other| other.name() == solver.name()).count() > 1;
@@ -85,7 +52,7 @@ fn column_names(solvers: &[Solver]) -> Vec<String> {
             .options
             .given()
             .iter()
-            .map(|(name, value)| format!("{name} {}", super::sweep::label_text(value)))
+            .map(|(name, value)| format!("{name} {}", super::label::label_text(value)))
             .collect();
         let spelled_out = shares_name(solver) && !solver.is_named() && !options.is_empty();
         let name =
@@ -286,7 +253,7 @@ impl<'a> Run<'a> {
     fn check(&mut self) -> Result<()> {
         let notes = self.check_points()?;
         for (cells, notes) in self.cells.chunks_mut(self.solvers.len()).zip(notes) {
-            cells.fill(Cell::Solved(crate::Summary { notes, ..Default::default() }));
+            cells.fill(Cell::Solved(Summary { notes, ..Default::default() }));
         }
         Ok(())
     }

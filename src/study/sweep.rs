@@ -1,8 +1,9 @@
 //! A grid of scenarios.
 
-use super::records::COLUMNS;
+use super::columns::COLUMNS;
+use super::label::{label_text, number_label};
 use super::table::Axis;
-use crate::model::check::{grouped, spell_rounded};
+use crate::model::check::grouped;
 use crate::model::class::{self, Class};
 use crate::model::error::{Result, bail};
 use crate::model::scenario::Scenario;
@@ -21,23 +22,6 @@ pub struct Sweep {
     /// Built as each axis is added, so that a bad value is reported where it was given.
     pub(super) points: Arc<Vec<Scenario>>,
     pub(crate) store: Option<PathBuf>,
-}
-
-/// A whole number is shown, and saved, without a decimal point.
-pub(crate) fn number_label(number: f64) -> Value {
-    if number.fract() == 0.0 && number.abs() < 1e15 { (number as i64).into() } else { number.into() }
-}
-
-/// An axis value as people read it.
-pub(crate) fn label_text(label: &Value) -> String {
-    match label {
-        Value::String(text) => text.clone(),
-        Value::Number(number) if number.is_f64() => spell_rounded(number.as_f64().unwrap_or(0.0)),
-        Value::Array(items) if items.iter().all(|item| !item.is_array()) => {
-            items.iter().map(label_text).collect::<Vec<_>>().join(", ")
-        }
-        other => other.to_string(),
-    }
 }
 
 impl Sweep {

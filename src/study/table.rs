@@ -1,8 +1,8 @@
 //! The results of a sweep.
 
+use super::label::label_text;
 use super::metric::Metric;
 use super::provenance::Provenance;
-use super::sweep::label_text;
 use crate::model::error::{Result, bail};
 use crate::solve::options::Setting;
 use crate::solve::outcome::Summary;
@@ -115,7 +115,7 @@ impl Table {
                 values.len()
             );
         }
-        if super::records::COLUMNS.contains(&name) || self.contents.axes.iter().any(|axis| axis.name == name) {
+        if super::columns::COLUMNS.contains(&name) || self.contents.axes.iter().any(|axis| axis.name == name) {
             bail!("the table already has a column \"{name}\"; choose another name");
         }
         Ok(Self { beside: Some(Arc::new((name.into(), values))), ..self.clone() })

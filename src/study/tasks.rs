@@ -1,14 +1,15 @@
 //! Cells as data: files of tasks in the store, and the worker that computes one.
 
 use super::provenance;
-use super::run::{in_order, solve_cell};
 use super::store::{Key, Lookup, ScenarioHash, Store};
+use super::workers::{in_order, solve_cell};
 use crate::formats::inputs::hex;
 use crate::formats::{atomic, json, text};
 use crate::model::control::Control;
 use crate::model::error::{Error, Result, bail};
 use crate::model::scenario::Scenario;
-use crate::solve::solver::{Method, Solver};
+use crate::solve::method::Method;
+use crate::solve::solver::Solver;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};

@@ -2,8 +2,8 @@
 
 use super::provenance::{InputFile, Provenance};
 use super::records::read_table;
-use super::run::{in_order, solve_cell};
 use super::table::{Cell, cell_name};
+use super::workers::{in_order, solve_cell};
 use crate::formats::inputs::hex;
 use crate::model::control::Control;
 use crate::model::error::{ErrorKind, Result, bail};
@@ -82,7 +82,7 @@ fn difference(saved: &Cell, again: &Cell) -> Option<String> {
         _ => saved[name] != again[name],
     };
     let figures =
-        super::records::COLUMNS.into_iter().filter(|name| !["notes", "residual", "iterations"].contains(name));
+        super::columns::COLUMNS.into_iter().filter(|name| !["notes", "residual", "iterations"].contains(name));
     let changed: Vec<_> = figures
         .filter(|name| differs(name))
         .map(|name| format!("{name} is {}, recomputed {}", saved[name], again[name]))

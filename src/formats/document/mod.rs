@@ -12,7 +12,8 @@ mod values;
 
 pub(crate) use class::ClassDocument;
 
-use super::{read_bitrates, read_modulations};
+use super::bitrates::read_bitrates;
+use super::modulations::read_modulations;
 use crate::model::error::{Error, Result, bail};
 use crate::model::network::Slots;
 use crate::model::scenario::{DEFAULT_SLOT_GHZ, Offered, Scenario};

@@ -3,10 +3,10 @@
 use super::builtin;
 use super::shorthand::{Read, Shorthand, ended, keyed, required, shorthand};
 use super::values::{Amount, Coordinate, Flag, Name, SlotCount, one_of};
-use crate::formats::{Parallel, read_network_with};
+use crate::formats::topology::{Parallel, read_network_with};
 use crate::model::error::{Result, bail, unknown};
 use crate::model::network::{Link, Network, Node, Slots, node_order};
-use crate::model::routing::Routing;
+use crate::model::route_table::Routing;
 use rustc_hash::FxHashMap;
 use serde::de::SeqAccess;
 use serde::{Deserialize, Serialize, Serializer};

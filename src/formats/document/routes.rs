@@ -2,10 +2,10 @@
 
 use super::shorthand::{Read, Shorthand, items, keyed, shorthand};
 use super::values::{Amount, Name, RouteCount};
-use crate::formats::read_routes;
+use crate::formats::routes::read_routes;
 use crate::model::error::{Result, bail};
 use crate::model::route::Route;
-use crate::model::routing::{RouteOrder, Routing};
+use crate::model::route_table::{RouteOrder, Routing};
 use crate::model::scenario::Scenario;
 use serde::de::SeqAccess;
 use serde::{Deserialize, Serialize, Serializer};

@@ -1,7 +1,7 @@
 use super::*;
+use crate::allocate::instance::Instance;
 use crate::formats::{json, read_network, read_scenario};
 use crate::model::control::Control;
-use crate::model::instance::Instance;
 use crate::{Class, Holding, Modulation, Network, Route, RouteOrder, Traffic};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;

@@ -2,7 +2,7 @@
 
 use super::shorthand::{Read, Shorthand, ended, keyed, required, shorthand};
 use super::values::{Amount, Name, one_of};
-use crate::formats::read_traffic;
+use crate::formats::traffic::read_traffic;
 use crate::model::check::counted;
 use crate::model::error::{Result, bail, choose};
 use crate::model::network::Network;

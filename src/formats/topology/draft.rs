@@ -1,6 +1,6 @@
 //! A network as its file gives it, and the rules that make it a [`Network`].
 
-use super::Parallel;
+use super::parallel::Parallel;
 use super::places::{self, Place};
 use crate::formats::fault::{Fault, OnLine, Parsed, fail};
 use crate::model::check::{counted, grouped, non_negative};

@@ -8,6 +8,7 @@ mod gml;
 mod gnpy;
 mod graphml;
 mod node_link;
+mod parallel;
 mod places;
 mod sndlib;
 mod xml;
@@ -17,28 +18,11 @@ use super::matrix::{Entry, Matrix};
 use super::pair_list::PairList;
 use super::table::Table;
 use super::{json, text};
-use crate::model::error::{Error, Result, choose};
+use crate::model::error::Result;
 use crate::model::network::Network;
 use draft::Draft;
+pub(crate) use parallel::Parallel;
 use std::path::Path;
-
-/// Which of several edges between the same nodes is kept.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Parallel {
-    #[default]
-    Shortest,
-    Longest,
-    Refuse,
-}
-
-impl std::str::FromStr for Parallel {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        let rules = [("shortest", Self::Shortest), ("longest", Self::Longest), ("error", Self::Refuse)];
-        choose("rule for parallel edges", name, &rules)
-    }
-}
 
 /// Reads a topology: SNDlib, GraphML, GML, node-link, Flex Net Sim or GNPy JSON, an edge list or an
 /// adjacency matrix. [`Network::notes`] lists the rules that were applied.

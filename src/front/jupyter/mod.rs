@@ -1,6 +1,7 @@
 //! The Jupyter kernel. Sockets are served on one thread and code runs on another, so that the
 //! heartbeat and the control channel answer while a cell computes.
 
+mod kernel_info;
 mod notebook;
 mod requests;
 mod sockets;
@@ -8,13 +9,10 @@ mod sockets;
 use super::terminal::print_out;
 use crate::formats::{atomic, json};
 use crate::model::control::Control;
-use crate::model::error::{Error, ErrorKind, Result};
+use crate::model::error::{Error, Result};
 use crate::script::host::Settings;
+use sockets::failure;
 use std::path::Path;
-
-fn failure(action: &str, cause: impl std::fmt::Display) -> Error {
-    Error::new(ErrorKind::Io, format!("cannot {action}: {cause}"))
-}
 
 pub(super) fn install(prefix: Option<&Path>) -> Result<()> {
     let chosen = prefix

@@ -1,5 +1,6 @@
 //! The answers to requests on the shell channel, one at a time.
 
+use super::kernel_info::kernel_info;
 use super::notebook::{Notebook, bundle};
 use super::sockets::{Outbox, Request};
 use crate::front::completion::Names;
@@ -10,20 +11,6 @@ use crate::script::syntax;
 use serde_json::{Value, json};
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
-
-pub(super) fn kernel_info() -> Value {
-    let version = env!("CARGO_PKG_VERSION");
-    json!({
-        "status": "ok",
-        "protocol_version": "5.3",
-        "implementation": "eonscript",
-        "implementation_version": version,
-        // Editors know no Rhai, and Rust is nearest to it.
-        "language_info": {"name": "rhai", "version": version, "mimetype": "text/x-rhai", "file_extension": ".rhai", "codemirror_mode": "rust", "pygments_lexer": "rust"},
-        "banner": format!("eonscript {version}: blocking in elastic optical networks. help() lists the functions."),
-        "help_links": [],
-    })
-}
 
 /// The code of a request, and its cursor as a byte. The protocol counts code points.
 fn code_and_cursor(request: &Request) -> (&str, usize) {

@@ -1,9 +1,9 @@
 //! The kernel's five sockets.
 
-use super::failure;
-use super::requests::kernel_info;
+use super::kernel_info::kernel_info;
 use crate::model::control::Control;
 use crate::model::error::Result;
+use crate::model::error::{Error, ErrorKind};
 use jupyter_protocol::{ConnectionInfo, JupyterMessage, JupyterMessageContent, UnknownMessage};
 use jupyter_zmq_client::{self as client, KernelShellConnection, RawMessage};
 use serde_json::{Value, json};
@@ -175,4 +175,8 @@ async fn send(
     }
     // Time for the last messages to leave, and for a running sweep to cancel its jobs.
     tokio::time::sleep(Duration::from_millis(200)).await;
+}
+
+pub(super) fn failure(action: &str, cause: impl std::fmt::Display) -> Error {
+    Error::new(ErrorKind::Io, format!("cannot {action}: {cause}"))
 }

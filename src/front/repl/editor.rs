@@ -14,6 +14,8 @@ use rustyline::{ColorMode, CompletionType, Config};
 use std::borrow::Cow;
 use std::path::PathBuf;
 
+pub(super) const COMMANDS: [&str; 6] = [":help", ":vars", ":load", ":save", ":reset", ":quit"];
+
 struct Assistant(Names);
 
 impl rustyline::Helper for Assistant {}
@@ -30,7 +32,7 @@ impl Completer for Assistant {
         let (start, names) = match before.split_once(' ') {
             Some((":load" | ":save", _)) => return FilenameCompleter::new().complete_path(line, cursor),
             None if before.starts_with(':') => {
-                (0, super::COMMANDS.iter().filter(|name| name.starts_with(before)).map(|&name| name.into()).collect())
+                (0, COMMANDS.iter().filter(|name| name.starts_with(before)).map(|&name| name.into()).collect())
             }
             _ => self.0.complete(before),
         };

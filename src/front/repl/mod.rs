@@ -3,8 +3,8 @@
 mod editor;
 mod transcript;
 
-use super::commands::{Done, Failure};
 use super::completion::Names;
+use super::failure::{Done, Failure};
 use super::interrupt::Interrupts;
 use super::terminal::{print_error, print_out};
 use crate::formats::text;
@@ -13,12 +13,12 @@ use crate::script::context::Context;
 use crate::script::diagnostic::Diagnostic;
 use crate::script::host::Host;
 use crate::script::{manual, syntax};
+use editor::COMMANDS;
 use std::io::{BufRead, BufReader, IsTerminal};
 use std::path::Path;
 use std::sync::Arc;
 use transcript::Transcript;
 
-const COMMANDS: [&str; 6] = [":help", ":vars", ":load", ":save", ":reset", ":quit"];
 const COMMAND_HELP: &str = "\
 :help NAME   help on a function or type      :vars        the variables
 :load FILE   run a script here               :save FILE   what ran well, as a script

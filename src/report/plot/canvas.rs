@@ -97,7 +97,7 @@ impl Picture {
 
     fn write(&mut self, (x, y): Xy, text: &str, size: u32, anchor: TextAnchor, rotate: Option<f64>) {
         // kuva escapes XML itself, but reads what lies between dollar signs as mathematics.
-        let content = crate::report::printable(text).replace('$', "\\$");
+        let content = crate::report::plain_text::printable(text).replace('$', "\\$");
         self.0.add(Primitive::Text { x, y, content, size, anchor, rotate, bold: false, color: Some(INK.into()) });
     }
 

@@ -5,8 +5,8 @@ use super::{Plot, shortened};
 use crate::model::error::{Result, bail};
 use crate::report::comparison::is_simulated;
 use crate::report::grid::Listing;
+use crate::study::label::label_text;
 use crate::study::metric;
-use crate::study::sweep::label_text;
 use crate::study::table::{Table, coordinates};
 use serde_json::Value;
 

@@ -41,7 +41,7 @@ impl Plot {
 
     /// Shows it in an evcxr notebook.
     pub fn evcxr_display(&self) {
-        println!("{}", super::evcxr_content("image/svg+xml", &self.svg, &self.text));
+        println!("{}", crate::report::plain_text::evcxr_content("image/svg+xml", &self.svg, &self.text));
     }
 }
 
@@ -53,6 +53,6 @@ impl fmt::Display for Plot {
 
 /// Long names are cut, so that they cannot push the figure off its page.
 fn shortened(text: &str, most: usize) -> String {
-    let text = super::printable(text);
+    let text = crate::report::plain_text::printable(text);
     if text.chars().count() <= most { text } else { text.chars().take(most - 1).chain(['…']).collect() }
 }

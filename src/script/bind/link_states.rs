@@ -1,12 +1,12 @@
 //! The states of one link: counted by occupancy, or listed with their probabilities.
 
-use super::attempt;
 use super::class::classes;
 use super::network::slot_count;
 use super::outcome::scenario;
-use crate::Scenario;
+use super::register::attempt;
+use crate::allocate::instance::Instance;
 use crate::model::error::{Error, Result};
-use crate::model::instance::Instance;
+use crate::model::scenario::Scenario;
 use crate::script::convert::{array, map, options, text};
 use crate::script::host::Host;
 use crate::solve::approx::counts::Counts;

@@ -1,11 +1,12 @@
-use super::{attempt, plotter, reader};
+use super::register::{attempt, plotter, reader};
 use crate::formats::{Parallel, read_network_with};
 use crate::model::check::non_negative;
 use crate::model::error::{Error, Result, bail};
 use crate::model::limits;
+use crate::model::network::Network;
+use crate::model::route_table::RouteOrder;
 use crate::script::convert::{array, count, each, list, map, node, node_value, number, options, or_unit, text};
 use crate::script::host::Host;
-use crate::{Network, RouteOrder};
 use rhai::{Array, Dynamic, Engine, NativeCallContext};
 use std::path::Path;
 use std::sync::Arc;

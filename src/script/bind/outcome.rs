@@ -1,15 +1,17 @@
+use super::register::{attempt, plotter};
 use super::solver::solver;
-use super::{attempt, plotter};
 use crate::model::error::{Error, Result};
+use crate::model::scenario::Scenario;
 use crate::script::convert::{array, map, node_value, object, or_unit};
 use crate::script::host::Host;
-use crate::{Scenario, Solver};
+use crate::solve::outcome::Outcome as Solved;
+use crate::solve::solver::Solver;
 use rhai::{Dynamic, Engine};
 use std::sync::Arc;
 
 /// Shared, as scripts copy values freely and the pairs may be millions.
 #[derive(Clone)]
-pub(super) struct Outcome(Arc<crate::Outcome>);
+pub(super) struct Outcome(Arc<Solved>);
 
 impl std::fmt::Display for Outcome {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -36,11 +38,11 @@ fn solve(host: &Host, scenario: &Scenario, solver: &Solver) -> Result<Outcome> {
     Ok(Outcome(Arc::new(outcome)))
 }
 
-fn end(outcome: &crate::Outcome, node: usize) -> Dynamic {
+fn end(outcome: &Solved, node: usize) -> Dynamic {
     node_value(outcome.network.node_name(node))
 }
 
-fn by_class(outcome: &crate::Outcome) -> Dynamic {
+fn by_class(outcome: &Solved) -> Dynamic {
     let parts = outcome.by_class.iter().map(|part| {
         let (name, width) = (part.class.name().into(), or_unit(part.class.width().map(|width| width as i64)));
         map([
@@ -54,7 +56,7 @@ fn by_class(outcome: &crate::Outcome) -> Dynamic {
     array(parts).into()
 }
 
-fn by_pair(outcome: &crate::Outcome) -> Dynamic {
+fn by_pair(outcome: &Solved) -> Dynamic {
     let parts = outcome.by_pair.iter();
     array(parts.map(|p| {
         map([
@@ -67,7 +69,7 @@ fn by_pair(outcome: &crate::Outcome) -> Dynamic {
     .into()
 }
 
-fn by_link(outcome: &crate::Outcome) -> Dynamic {
+fn by_link(outcome: &Solved) -> Dynamic {
     let parts = outcome.by_link.iter();
     array(parts.map(|l| {
         map([
@@ -80,7 +82,7 @@ fn by_link(outcome: &crate::Outcome) -> Dynamic {
     .into()
 }
 
-type Property = (&'static str, fn(&crate::Outcome) -> Dynamic);
+type Property = (&'static str, fn(&Solved) -> Dynamic);
 
 const PROPERTIES: [Property; 22] = [
     ("bp", |o| o.bp.into()),

@@ -1,6 +1,6 @@
-use super::{attempt, reader};
-use crate::Route;
+use super::register::{attempt, reader};
 use crate::model::error::Result;
+use crate::model::route::Route;
 use crate::script::convert::{array, each, node, node_value, number, object, or_unit};
 use crate::script::host::Host;
 use rhai::{Dynamic, Engine};
@@ -17,7 +17,7 @@ pub(super) fn route(value: &Dynamic) -> Result<Route> {
 
 pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
     engine.register_fn("route", |path: Dynamic| attempt(|| from_nodes(&path)));
-    reader(engine, host, "read_routes", |_, path| crate::read_routes(path).map(array));
+    reader(engine, host, "read_routes", |_, path| crate::formats::read_routes(path).map(array));
     engine.register_fn("weight", |route: &mut Route, weight: Dynamic| {
         attempt(|| route.weight(number("a weight", &weight)?))
     });

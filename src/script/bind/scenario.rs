@@ -1,14 +1,15 @@
 use super::class::{classes, modulation};
 use super::network::slot_count;
+use super::register::{attempt, reader, writer};
 use super::route::route;
-use super::{attempt, reader, writer};
 use crate::model::error::Result;
 use crate::model::limits;
-use crate::script::callback::Callback;
+use crate::model::network::Network;
+use crate::model::scenario::Scenario;
+use crate::model::traffic::Traffic;
 use crate::script::convert::{array, count, each, list, map, node, node_value, number, object, options, or_unit, text};
 use crate::script::host::Host;
-use crate::{Network, Scenario, Traffic};
-use rhai::{Dynamic, Engine, FnPtr, NativeCallContext};
+use rhai::{Dynamic, Engine};
 use std::sync::Arc;
 
 /// A matrix, a list of `#{from, to, weight}`, or what `read_traffic` gave.
@@ -43,8 +44,8 @@ pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
             )
         })
     });
-    reader(engine, host, "read_scenario", |_, path| crate::read_scenario(path));
-    reader(engine, host, "read_traffic", |_, path| crate::read_traffic(path));
+    reader(engine, host, "read_scenario", |_, path| crate::formats::read_scenario(path));
+    reader(engine, host, "read_traffic", |_, path| crate::formats::read_traffic(path));
     writer::<Scenario>(engine, host, "save", |scenario, path| scenario.save(path));
     let setters: [(&str, Setter); 10] = [
         ("load", |scenario, load| scenario.load(number("the load", load)?)),
@@ -62,18 +63,6 @@ pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
         engine.register_fn(name, move |scenario: &mut Scenario, value: Dynamic| attempt(|| set(scenario, &value)));
     }
     engine.register_fn("two_way", |scenario: &mut Scenario| attempt(|| scenario.two_way()));
-    let (for_rates, for_policy) = (host.clone(), host.clone());
-    engine.register_fn("rates", move |call: NativeCallContext, scenario: &mut Scenario, rate: FnPtr| {
-        let rate = Callback::new(&for_rates, &call, rate);
-        attempt(|| {
-            scenario.rates(move |from, to, class| {
-                number("a rate", &rate.call((node_value(from), node_value(to), class.clone()))?)
-            })
-        })
-    });
-    engine.register_fn("policy", move |call: NativeCallContext, scenario: &mut Scenario, choose: FnPtr| {
-        scenario.policy(Callback::new(&for_policy, &call, choose))
-    });
     engine.register_get("network", |scenario: &mut Scenario| scenario.network.clone());
     engine.register_get("classes", |scenario: &mut Scenario| array(scenario.classes.iter().cloned()));
     engine.register_get("load", |scenario: &mut Scenario| or_unit(scenario.load));

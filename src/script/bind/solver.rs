@@ -1,9 +1,10 @@
-use super::attempt;
+use super::register::attempt;
 use crate::model::error::{Result, bail};
 use crate::script::convert::{described, from_json, number, object};
 use crate::script::host::Host;
-use crate::solve::solver::METHODS;
-use crate::{Setting, Solver};
+use crate::solve::method::METHODS;
+use crate::solve::options::Setting;
+use crate::solve::solver::Solver;
 use rhai::{Dynamic, Engine, Map};
 use std::sync::Arc;
 

@@ -1,6 +1,6 @@
 //! What belongs to a script as a whole: its parameters, its store, its headings and help.
 
-use super::attempt;
+use super::register::attempt;
 use crate::model::error::{Result, bail};
 use crate::report::export::Format;
 use crate::script::convert::{MOST_ITEMS, count, described, number};

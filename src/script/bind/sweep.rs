@@ -1,14 +1,18 @@
 use super::class::classes;
 use super::network::slot_count;
 use super::outcome::scenario;
+use super::register::attempt;
 use super::scenario::guard;
 use super::solver::solver;
-use super::{attempt, label};
 use crate::model::error::{Error, Result, choose};
+use crate::model::network::Network;
+use crate::model::scenario::Scenario;
 use crate::script::convert::{Outcome, described, each, failure, list, number, text};
+use crate::script::display::label;
 use crate::script::host::Host;
-use crate::study::sweep::number_label;
-use crate::{Network, Scenario, Solver, Sweep};
+use crate::solve::solver::Solver;
+use crate::study::label::number_label;
+use crate::study::sweep::Sweep;
 use rhai::{Array, Dynamic, Engine, FnPtr, ImmutableString, Map, NativeCallContext};
 use serde_json::Value;
 use std::sync::Arc;
@@ -70,7 +74,7 @@ fn over_function(
         // Objects that print alike, such as two lists of routes, are told apart by their place.
         let is_repeated = !seen.insert(label.to_string()) && label.is_string() && !value.is_string();
         labels.push(if is_repeated {
-            format!("{} ({place})", crate::study::sweep::label_text(&label)).into()
+            format!("{} ({place})", crate::study::label::label_text(&label)).into()
         } else {
             label
         });

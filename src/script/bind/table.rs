@@ -1,12 +1,13 @@
+use super::register::{attempt, plotter, reader, writer};
 use super::sweep::as_data;
-use super::{attempt, plotter, reader, writer};
 use crate::model::error::{Result, bail, unknown};
 use crate::report::export::Format;
 use crate::report::grid::Listing;
 use crate::script::convert::{array, described, each, from_json, list, object, options, text};
-use crate::script::engine::SHOWN;
+use crate::script::display::SHOWN;
 use crate::script::host::Host;
-use crate::{Table, read_table};
+use crate::study::records::read_table;
+use crate::study::table::Table;
 use rhai::{Dynamic, Engine, ImmutableString, Map, NativeCallContext};
 use std::sync::Arc;
 

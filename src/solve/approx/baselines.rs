@@ -4,8 +4,8 @@ use super::layout::{Blocking, Layout, any_of, too_full};
 use super::link_chain::{kaufman_roberts, mean};
 use crate::model::control::Control;
 use crate::model::error::Result;
+use crate::solve::method::Method;
 use crate::solve::solution::Solution;
-use crate::solve::solver::Method;
 
 /// The chance of no run of `width` free slots among `slots`, each busy independently.
 fn no_window(slots: usize, width: usize, busy: f64) -> f64 {

@@ -1,9 +1,9 @@
 //! A scenario seen link by link, and a link's view summed along a route.
 
-use crate::model::allocation::{CAUSES, Cause};
+use crate::allocate::instance::Instance;
+use crate::allocate::rule::{CAUSES, Cause};
 use crate::model::control::Control;
 use crate::model::error::Result;
-use crate::model::instance::Instance;
 use crate::solve::solution::Solution;
 use rustc_hash::FxHashMap;
 

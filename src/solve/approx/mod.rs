@@ -10,12 +10,12 @@ mod product_form;
 mod uniform;
 pub(crate) mod wide;
 
+use super::method::Method;
 use super::options::Options;
 use super::solution::Solution;
-use super::solver::Method;
+use crate::allocate::instance::Instance;
 use crate::model::control::Control;
 use crate::model::error::{Error, Result};
-use crate::model::instance::Instance;
 use crate::model::mode::Fit;
 use layout::Layout;
 

@@ -8,9 +8,9 @@ use super::link_chain::{LinkChain, mean, shared};
 use crate::model::control::Control;
 use crate::model::error::Result;
 use crate::model::mode::Fit;
+use crate::solve::method::Method;
 use crate::solve::options::{Counting, Options};
 use crate::solve::solution::Solution;
-use crate::solve::solver::Method;
 use rayon::prelude::*;
 use std::sync::Arc;
 

@@ -4,7 +4,7 @@
 //! The other rules reach those whose starts are sums of the widths on the same route: connect
 //! from the highest start down, fill the slots below each with other connections, and let them leave.
 
-use crate::model::instance::Instance;
+use crate::allocate::instance::Instance;
 use crate::model::mode::Fit;
 use rustc_hash::FxHashMap;
 

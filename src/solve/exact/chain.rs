@@ -1,6 +1,6 @@
 //! The states and transitions of a scenario, without its rates.
 
-use crate::model::instance::Instance;
+use crate::allocate::instance::Instance;
 use sprs::CsMatI;
 
 /// What a transition's rate is made of.

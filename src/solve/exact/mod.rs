@@ -14,10 +14,10 @@ mod sweeps;
 
 use super::options::Options;
 use super::solution::Solution;
-use crate::model::allocation::CAUSES;
+use crate::allocate::instance::Instance;
+use crate::allocate::rule::CAUSES;
 use crate::model::control::Control;
 use crate::model::error::{Error, Result, bail};
-use crate::model::instance::Instance;
 use budget::Budget;
 use chain::Chain;
 use sha2::{Digest, Sha256};

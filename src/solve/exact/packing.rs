@@ -2,8 +2,8 @@
 //! that no other connection can need at the same time; so adding one is an OR.
 
 use super::budget::too_large;
+use crate::allocate::instance::Instance;
 use crate::model::error::Result;
-use crate::model::instance::Instance;
 use rustc_hash::FxHashMap;
 
 pub(super) const MOST_WORDS: usize = 16;

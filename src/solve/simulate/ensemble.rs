@@ -7,9 +7,9 @@ use super::Random;
 use super::spectrum::Witness;
 use super::terrain::Terrain;
 use super::walker::Walker;
-use crate::model::allocation::{Admission, CAUSES, Cause, admit};
+use crate::allocate::instance::Instance;
+use crate::allocate::rule::{Admission, CAUSES, Cause, admit};
 use crate::model::error::Result;
-use crate::model::instance::Instance;
 use crate::model::spectrum::SlotSet;
 
 /// Copies kept in each level.

@@ -16,10 +16,10 @@ mod walker;
 
 use super::options::Options;
 use super::solution::{Estimate, Solution};
+use crate::allocate::instance::Instance;
 use crate::model::check::{grouped, spell};
 use crate::model::control::Control;
 use crate::model::error::Result;
-use crate::model::instance::Instance;
 use crate::model::spectrum::{Cpu, SlotSet, SlotSetJob, with_slot_set};
 use random::Random;
 use sha2::{Digest, Sha256};

@@ -5,9 +5,9 @@ use super::one_rate::OneRate;
 use super::plan::Plan;
 use super::streams::{Counts, Group, MOST_IN_GROUP, NewGroup, groups};
 use super::{Run, interval};
+use crate::allocate::instance::Instance;
 use crate::model::check::grouped;
 use crate::model::error::Result;
-use crate::model::instance::Instance;
 use crate::model::spectrum::SlotSet;
 use crate::solve::solution::{Groups, Solution};
 

@@ -1,7 +1,7 @@
 //! What all streams of a run share: the flows, and their first routes in a form for the hot loop.
 
 use super::alias::Alias;
-use crate::model::instance::{Flow, Instance};
+use crate::allocate::instance::{Flow, Instance};
 use crate::model::mode::Fit;
 use crate::model::spectrum::SlotSet;
 

@@ -5,7 +5,7 @@
 
 use super::Random;
 use super::plan::{Plan, SHORT_HOPS, ShortRoute};
-use crate::model::allocation::{Admission, Cause, admit, preferred};
+use crate::allocate::rule::{Admission, Cause, admit, preferred};
 use crate::model::error::Error;
 use crate::model::mode::Fit;
 use crate::model::spectrum::SlotSet;
@@ -293,7 +293,7 @@ impl<S: SlotSet> Spectrum<S> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::instance::Instance;
+    use crate::allocate::instance::Instance;
     use crate::model::spectrum::Words;
     use crate::{Class, Control, Network, RouteOrder, Scenario};
 

@@ -2,8 +2,8 @@
 
 use super::clock::holding_groups;
 use super::plan::Plan;
-use crate::model::allocation::common;
-use crate::model::instance::{Flow, Instance};
+use crate::allocate::instance::{Flow, Instance};
+use crate::allocate::rule::common;
 use crate::model::spectrum::SlotSet;
 use rustc_hash::FxHashMap;
 use std::ops::Range;

@@ -3,9 +3,9 @@
 //! Its fullest link, the bottleneck, offers the windows, and the other links take some of them
 //! away. Of links at the same level, the one nearest the source is the bottleneck.
 
+use super::elements::Demand;
 use super::gaps::{NoWindow, Scarcity, three_points};
 use super::link::Prospect;
-use super::plan::Demand;
 use super::route::{Chain, Passage, Toward};
 use crate::model::control::Control;
 use crate::model::error::Result;

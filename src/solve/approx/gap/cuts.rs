@@ -1,8 +1,8 @@
 //! How many cuts part the free slots of a link. This is where the fit rules differ, and where all
 //! the fitted constants are; docs/gap.md says what they were fitted on.
 
+use super::elements::Link;
 use super::gaps::{NoWindow, three_points};
-use super::plan::Link;
 
 /// Random fit: how fast the cuts grow when a link holds more connections than on average.
 const CROWDING: f64 = 0.039;

@@ -1,19 +1,19 @@
 //! How much the place of a connection on one link is decided by the other links of its route.
 
-use super::plan::{Plan, Route};
+use super::elements::Route;
 
 /// By fibre: the other links that the traffic on it crosses, on average. Each counts by the share
 /// of its load that the route has not met before, and by how its load compares with this link's.
-pub(super) fn foreign_links(plan: &Plan) -> Vec<f64> {
+pub(super) fn foreign_links(routes: &[Route], links: usize, joints: usize) -> Vec<f64> {
     let slot_load = |route: &Route| route.demands.iter().map(|demand| demand.erlang * demand.width as f64).sum::<f64>();
-    let (mut on_link, mut crossing) = (vec![f64::MIN_POSITIVE; plan.links.len()], vec![0.0; plan.joints.len()]);
-    for route in &plan.routes {
+    let (mut on_link, mut crossing) = (vec![f64::MIN_POSITIVE; links], vec![0.0; joints]);
+    for route in routes {
         let load = slot_load(route);
         route.fibres.iter().for_each(|&fibre| on_link[fibre as usize] += load);
         route.joints.iter().for_each(|&joint| crossing[joint] += load);
     }
-    let mut foreign = vec![0.0; plan.links.len()];
-    for route in &plan.routes {
+    let mut foreign = vec![0.0; links];
+    for route in routes {
         let on_hop = |hop: usize| on_link[route.fibres[hop] as usize];
         let unmet = |hop: usize, joint: usize| {
             (1.0 - crossing[route.joints[joint]] / on_hop(hop)).max(0.0) * on_hop(hop).sqrt()

@@ -3,6 +3,7 @@
 
 mod continuity;
 mod cuts;
+mod elements;
 mod foreign;
 mod gaps;
 mod joint;
@@ -16,9 +17,10 @@ use crate::model::control::Control;
 use crate::model::error::Result;
 use crate::solve::options::Options;
 use crate::solve::solution::Solution;
+use elements::Route;
 use joint::Joint;
 use link::LinkState;
-use plan::{Plan, Route};
+use plan::Plan;
 use rayon::prelude::*;
 use route::{Chain, Passage};
 
@@ -105,7 +107,7 @@ impl Snapshot {
 
 /// The offered loads, each route's scaled down so that it overloads none of its links by much.
 fn start(plan: &Plan) -> Vec<f64> {
-    let overload = |link: &plan::Link| {
+    let overload = |link: &elements::Link| {
         link.widths.iter().zip(&link.offered).map(|(&width, load)| width as f64 * load).sum::<f64>() / link.slots as f64
     };
     let overloads: Vec<_> = plan.links.iter().map(overload).collect();
@@ -149,7 +151,7 @@ pub(super) fn solve(layout: &Layout, options: &Options, control: &Control) -> Re
     let causes = causes.collect::<Result<Vec<_>>>()?;
     let mut by_stream = plan.demand_of.iter().map(|&(route, demand)| causes[route][demand]);
     let mut solution = convergence.record(layout.solution(control, |_| Ok(by_stream.next().unwrap_or_default()))?);
-    let is_crowded = |link: &plan::Link| {
+    let is_crowded = |link: &elements::Link| {
         link.widths.last().is_some_and(|&widest| {
             widest > 1
                 && link.offered.iter().sum::<f64>().min((link.slots / link.widths[0]) as f64) > VALIDATED_CONNECTIONS

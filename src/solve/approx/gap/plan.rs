@@ -1,6 +1,7 @@
 //! What stays fixed while the loads are iterated: links, joints, routes, levels and tables.
 
 use super::cuts::Alignment;
+use super::elements::{Demand, Link, Route};
 use super::foreign::foreign_links;
 use super::gaps::NoWindow;
 use crate::model::check::grouped;
@@ -18,40 +19,6 @@ const MOST_LEVELS: f64 = 64.0;
 /// Rough counts of the operations in one iteration, and of the numbers that are kept.
 const MOST_STEPS: usize = 20_000_000_000;
 const MOST_NUMBERS: usize = 100_000_000;
-
-#[derive(Default)]
-pub(super) struct Link {
-    /// Those that some route can use.
-    pub slots: usize,
-    /// Distinct and rising; empty on a fibre that no route uses.
-    pub widths: Vec<usize>,
-    /// By width, in Erlang.
-    pub offered: Vec<f64>,
-    /// See [`foreign_links`].
-    pub foreign: f64,
-    /// By occupancy.
-    pub level_of: Vec<usize>,
-    /// Where its unknowns begin. Each width has its carried load, then by level the load that the
-    /// other links let through.
-    pub offset: usize,
-}
-
-/// The streams of one width on a route.
-pub(super) struct Demand {
-    pub width: usize,
-    pub erlang: f64,
-    /// By hop: the index of the width on that link.
-    pub places: Vec<usize>,
-}
-
-pub(super) struct Route<'a> {
-    pub fibres: &'a [u16],
-    /// Between each hop and the next.
-    pub joints: Vec<usize>,
-    /// The slots that all its links have.
-    pub span: usize,
-    pub demands: Vec<Demand>,
-}
 
 /// Slots and widths are counted in the largest unit to which the fit rule keeps.
 pub(super) struct Plan<'a> {
@@ -126,7 +93,7 @@ impl<'a> Plan<'a> {
         }
         plan.set_levels();
         plan.check_work()?;
-        let foreign = foreign_links(&plan);
+        let foreign = foreign_links(&plan.routes, plan.links.len(), plan.joints.len());
         plan.links.iter_mut().zip(foreign).for_each(|(link, foreign)| link.foreign = foreign);
         if packs {
             plan.alignment = Alignment::of_first_fit(&plan.links);

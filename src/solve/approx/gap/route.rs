@@ -1,9 +1,10 @@
 //! A route as a Markov chain of its links' levels, and its blocking when each link may choose its
 //! own window.
 
+use super::elements::{Demand, Route};
 use super::joint::{Joint, Steps};
 use super::link::{LinkState, Node, Prospect};
-use super::plan::{Demand, Plan, Route};
+use super::plan::Plan;
 
 /// What becomes of one demand.
 pub(super) struct Passage {

@@ -1,13 +1,12 @@
 //! A scenario worked out into the flat arrays that solvers read.
 
-use super::check::{counted, grouped, spell};
-use super::class::Demand;
-use super::control::Control;
-use super::error::{Result, bail};
-use super::limits;
-use super::modulation::Format;
-use super::routing::{Pair, RouteTable};
-use super::scenario::{Offered, Scenario};
+use crate::model::check::{check_size, counted, spell};
+use crate::model::class::Demand;
+use crate::model::control::Control;
+use crate::model::error::{Result, bail};
+use crate::model::modulation::Format;
+use crate::model::route_table::{Pair, RouteTable};
+use crate::model::scenario::{Offered, Scenario};
 use sha2::{Digest, Sha256};
 use std::ops::Range;
 use std::sync::Arc;
@@ -54,18 +53,6 @@ pub(crate) struct Instance<'a> {
     two_way_fibres: Option<Vec<u16>>,
     /// By link: whether the node that it enters converts.
     converts_after: Vec<bool>,
-}
-
-pub(crate) fn check_size(routes: usize, classes: usize) -> Result<()> {
-    if routes * classes > limits::CHOICES {
-        bail!(
-            "{} × {} pass the limit of {}; use fewer classes, or give traffic to fewer pairs",
-            counted(routes, "route"),
-            counted(classes, "class"),
-            grouped(limits::CHOICES as u64)
-        );
-    }
-    Ok(())
 }
 
 impl<'a> Instance<'a> {

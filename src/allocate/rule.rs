@@ -1,10 +1,10 @@
 //! The allocation rule. The exact chain follows every window that it offers; the simulator draws one.
 
-use super::error::{Result, bail};
 use super::instance::Instance;
-use super::mode::Fit;
-use super::policy::{Policy, Request, RouteOption};
-use super::spectrum::SlotSet;
+use crate::model::error::{Result, bail};
+use crate::model::mode::Fit;
+use crate::model::policy::{Policy, Request, RouteOption};
+use crate::model::spectrum::SlotSet;
 
 /// Why a request is blocked. With several routes, the one that came closest decides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,0 +1,60 @@
+//! The kinds of binding that many objects share.
+
+use crate::model::error::Result;
+use crate::report::plot::Plot;
+use crate::script::convert::{Outcome, failure};
+use crate::script::host::Host;
+use rhai::{Engine, ImmutableString, NativeCallContext};
+use std::path::Path;
+use std::sync::Arc;
+
+/// Lets a binding use `?` on the library's errors.
+pub(super) fn attempt<T>(work: impl FnOnce() -> Result<T>) -> Outcome<T> {
+    work().map_err(failure)
+}
+
+/// Binds `name(path)`.
+pub(super) fn reader<T: Clone + Send + Sync + 'static>(
+    engine: &mut Engine,
+    host: &Arc<Host>,
+    name: &str,
+    read: fn(&Host, &Path) -> Result<T>,
+) {
+    let host = host.clone();
+    engine.register_fn(name, move |call: NativeCallContext, path: &str| {
+        attempt(|| host.long(|_| read(&host, &host.path(call.call_source(), path, true))))
+    });
+}
+
+/// Binds `value.name(path)`.
+pub(super) fn writer<T: Clone + Send + Sync + 'static>(
+    engine: &mut Engine,
+    host: &Arc<Host>,
+    name: &str,
+    write: fn(&T, &Path) -> Result<()>,
+) {
+    let host = host.clone();
+    engine.register_fn(name, move |call: NativeCallContext, value: &mut T, path: ImmutableString| {
+        match host.is_checking() {
+            true => Ok(()),
+            false => attempt(|| write(value, &host.path(call.call_source(), &path, false))),
+        }
+    });
+}
+
+/// Binds `value.plot()`, which shows the plot, and `value.plot(path)`, which saves it.
+pub(super) fn plotter<T: Clone + Send + Sync + 'static>(
+    engine: &mut Engine,
+    host: &Arc<Host>,
+    plot: fn(&T) -> Result<Plot>,
+) {
+    let (shower, saver) = (host.clone(), host.clone());
+    engine.register_fn("plot", move |value: &mut T| attempt(|| plot(value).map(|plot| shower.show((&plot).into()))));
+    engine.register_fn("plot", move |call: NativeCallContext, value: &mut T, path: ImmutableString| {
+        attempt(|| {
+            plot(value).and_then(|plot| {
+                if saver.is_checking() { Ok(()) } else { plot.save(saver.path(call.call_source(), &path, false)) }
+            })
+        })
+    });
+}
