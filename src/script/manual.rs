@@ -1,8 +1,11 @@
-//! The one source of help: `builtins.txt` for native functions, and the doc comments of the
+//! The one source of help: `help/` for native functions, and the doc comments of the
 //! standard library. Help, completion, editor definitions and the reference are made from it.
 
 use crate::model::error::{Error, Result, guess};
 use std::sync::LazyLock;
+
+const NATIVE: &[&str] =
+    &[include_str!("help/networks.txt"), include_str!("help/solving.txt"), include_str!("help/studies.txt")];
 
 pub(super) const STDLIB: [(&str, &str); 4] = [
     ("std/ranges", include_str!("../../stdlib/ranges.rhai")),
@@ -69,7 +72,7 @@ fn parse(lines: impl Iterator<Item = &'static str>, entries: &mut Vec<Entry>) {
 pub(crate) fn entries() -> &'static [Entry] {
     static ENTRIES: LazyLock<Vec<Entry>> = LazyLock::new(|| {
         let mut entries = Vec::new();
-        parse(include_str!("builtins.txt").lines(), &mut entries);
+        NATIVE.iter().for_each(|text| parse(text.lines(), &mut entries));
         let documentation = |line: &'static str| {
             let signature = || line.strip_prefix("fn ")?.split(" {").next();
             line.strip_prefix("//! ").or(line.strip_prefix("///")).or_else(signature).unwrap_or("")
@@ -149,7 +152,7 @@ pub(crate) fn help(name: &str) -> Result<String> {
 /// docs/reference.md.
 pub(crate) fn markdown() -> String {
     let mut page = String::from(
-        "# Script reference\n\n<!-- Made by `eonscript help --markdown`; edit src/script/builtins.txt or stdlib/. -->\n\n",
+        "# Script reference\n\n<!-- Made by `eonscript help --markdown`; edit src/script/help/ or stdlib/. -->\n\n",
     );
     page += "Scripts are written in [Rhai](https://rhai.rs/book). Values are immutable: a method returns a changed copy. Any number may be\n";
     page += "written as an integer or a float, and names of modes and options ignore letter case. `eonscript help NAME` shows one entry.\n";
