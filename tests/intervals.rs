@@ -11,7 +11,10 @@ fn rare(precision: f64) -> Solver {
 }
 
 fn assert_coverage(solver: &Solver, study: &Scenario, seeds: u64, least: f64) {
-    let exact = Solver::exact().solve(study).unwrap().bp;
+    assert_covers(solver, study, Solver::exact().solve(study).unwrap().bp, seeds, least);
+}
+
+fn assert_covers(solver: &Solver, study: &Scenario, exact: f64, seeds: u64, least: f64) {
     let covers = |&seed: &u64| {
         let outcome = solver.with("seed", seed).unwrap().solve(study).unwrap();
         (outcome.bp - exact).abs() <= outcome.half_width
@@ -34,6 +37,37 @@ fn plain_intervals_cover_when_one_class_holds_far_longer() {
     let slow = Class::new(4).unwrap().holding(Holding::exponential(200.0).unwrap()).share(0.01).unwrap();
     let study = scenario("link", 14, &[3], 2.0, "FF").classes(&[Class::new(3).unwrap(), slow]).unwrap();
     assert_coverage(&Solver::simulate(), &study, 400, 0.92);
+}
+
+#[test]
+fn plain_intervals_cover_when_blocking_is_rare_and_bursty() {
+    for (slots, load, requests) in [(400, 340.0, 1e5), (120, 90.0, 3e4), (1000, 910.0, 2e5), (400, 360.0, 3e4)] {
+        assert_covers(
+            &simulate(requests),
+            &scenario("link", slots, &[1], load, "FF"),
+            erlang_b(slots, load),
+            200,
+            0.92,
+        );
+    }
+}
+
+#[test]
+fn a_run_with_few_bursts_says_so() {
+    let says_so = |load: f64| {
+        let outcome = simulate(1e5).solve(&scenario("link", 400, &[1], load, "FF")).unwrap();
+        outcome.notes.concat().contains("too few bursts") || outcome.upper_bound
+    };
+    assert!(says_so(340.0) && says_so(345.0) && !says_so(390.0));
+}
+
+#[test]
+fn a_vast_overload_is_simulated_in_little_memory() {
+    for law in [Holding::exponential(1.0), Holding::deterministic(1.0)] {
+        let study = scenario("link", 10, &[1], 2e5, "FF").classes(&[Class::new(1).unwrap().holding(law.unwrap())]);
+        let outcome = simulate(2e7).with("warmup", 2e6).unwrap().solve(&study.unwrap()).unwrap();
+        assert_within(outcome.bp, outcome.half_width, erlang_b(10, 2e5), &outcome);
+    }
 }
 
 #[test]

@@ -4,8 +4,10 @@ mod baseline;
 mod measure;
 mod simulator;
 mod solvers;
+mod studies;
 
-const PARTS: [(&str, fn()); 6] = [
+const PARTS: [(&str, fn()); 7] = [
+    ("studies", studies::published),
     ("simulator", simulator::throughput),
     ("rare", simulator::rare_events),
     ("exact", solvers::exact),

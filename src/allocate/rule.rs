@@ -1,154 +1,240 @@
-//! The allocation rule. The exact chain follows every window that it offers; the simulator draws one.
+//! The allocation rule. The exact chain follows every window that it offers; the simulators draw one.
 
+use super::admission::{Admission, Cause};
+use super::choices::{Choices, Part};
 use super::instance::Instance;
-use crate::model::error::{Result, bail};
-use crate::model::mode::Fit;
+use super::slots::block::{Block, Layout};
+use super::slots::spectrum::{Fibres, SlotBuffer, Spectrum};
+use super::slots::words;
+use crate::model::error::{Error, Result, bail};
+use crate::model::mode::{Fit, Mode};
 use crate::model::policy::{Policy, Request, RouteOption};
-use crate::model::spectrum::SlotSet;
 
-/// Why a request is blocked. With several routes, the one that came closest decides.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Cause {
-    /// A link has too few free slots.
-    Resource,
-    /// Every link has enough, but on one they are not adjacent.
-    Fragmentation,
-    /// Every link has a window, but they do not line up.
-    Continuity,
-    /// A custom policy declined a request that fits.
-    Refused,
+/// What all copies of a network share.
+pub(crate) struct Rule<'a> {
+    pub instance: &'a Instance<'a>,
+    pub choices: Choices<'a>,
+    mode: Mode,
+    policy: Option<&'a dyn Policy>,
 }
 
-pub(crate) const CAUSES: usize = 4;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Admission {
-    /// This choice, with one window for the whole route.
-    Aligned(usize),
-    /// This choice, with one window for each segment.
-    Converted(usize),
-    Blocked(Cause),
+/// What one thread needs to apply the rule.
+pub(crate) struct Workspace<L: Layout> {
+    pub buffer: SlotBuffer<L>,
+    /// Of the last converted request, by segment.
+    pub starts: Vec<u16>,
+    /// The first failure of a policy. It ends the run.
+    failure: Option<Error>,
 }
 
-/// The slots that are free on all of `fibres`.
-#[inline(always)]
-pub(crate) fn common<S: SlotSet>(free: &[S], fibres: &[u16]) -> S {
-    let mut set = free[fibres[0] as usize];
-    for &fibre in &fibres[1..] {
-        set = set.and(&free[fibre as usize]);
+impl<L: Layout> Workspace<L> {
+    pub fn check(&mut self) -> Result<()> {
+        self.failure.take().map_or(Ok(()), Err)
     }
-    set
 }
 
-/// Narrows the possible starts, of which there is at least one, to those that `fit` may take.
-#[inline(always)]
-pub(crate) fn preferred<S: SlotSet>(fit: Fit, starts: &S) -> S {
-    // A gap that is n slots too wide gives a run of n + 1 starts.
-    let start = match fit {
-        Fit::Random => return *starts,
-        Fit::First => starts.first(),
-        Fit::Last => starts.last(),
-        Fit::Best => starts.runs().min_by_key(|&(_, length)| length).map_or(0, |run| run.0),
-        Fit::Exact => starts.runs().find(|&(_, length)| length == 1).map_or(starts.first(), |run| run.0),
-    };
-    S::only(start)
-}
-
-/// Decides on a request of `flow`. On success `windows` holds the equally likely starts of the
-/// route, or of each of its segments.
-#[inline(always)]
-pub(crate) fn admit<S: SlotSet>(
-    instance: &Instance,
-    free: &[S],
-    flow: usize,
-    windows: &mut Vec<S>,
-) -> Result<Admission> {
-    let mode = instance.scenario.mode;
-    if let Some(policy) = &instance.scenario.policy
-        && let Some(admission) = consult(&**policy, instance, free, flow, windows)?
-    {
-        return Ok(admission);
+impl<'a> Rule<'a> {
+    pub fn new(instance: &'a Instance<'a>) -> Result<Self> {
+        let (mode, policy) = (instance.scenario.mode, instance.scenario.policy.as_deref());
+        Ok(Self { instance, choices: Choices::new(instance), mode, policy })
     }
-    'routes: for choice in instance.flows[flow].choices() {
-        let width = instance.choices[choice].width;
-        let starts = common(free, instance.fibres(choice)).starts(width);
-        windows.clear();
-        if !starts.is_empty() {
-            windows.push(preferred(mode.fit, &starts));
-            return Ok(Admission::Aligned(choice));
+
+    pub fn empty_spectrum<L: Layout>(&self) -> Spectrum<L> {
+        Spectrum::empty(&self.instance.slots, self.choices.widest)
+    }
+
+    pub fn workspace<L: Layout>(&self, spectrum: &Spectrum<L>) -> Workspace<L> {
+        Workspace { buffer: spectrum.buffer(), starts: Vec::new(), failure: None }
+    }
+
+    /// The index in the instance of a flow's choice.
+    #[inline(always)]
+    pub fn choice(&self, flow: usize, rank: usize) -> usize {
+        self.instance.flows[flow].choices.start as usize + rank
+    }
+
+    /// Whether the rule takes any start of the windows of `admission` with equal probability.
+    pub fn draws(&self, admission: &Admission) -> bool {
+        self.mode.fit == Fit::Random && (self.policy.is_none() || matches!(admission, Admission::Converted { .. }))
+    }
+
+    /// Decides on a request of `flow`. Random fit takes its words from `random`.
+    #[inline(always)]
+    pub fn admit<L: Layout>(
+        &self,
+        spectrum: &Spectrum<L>,
+        flow: usize,
+        workspace: &mut Workspace<L>,
+        random: &mut impl FnMut() -> u64,
+    ) -> Admission {
+        self.admit_by(self.fit(), spectrum, flow, workspace, random)
+    }
+
+    /// Nothing where a policy takes its place.
+    pub fn fit(&self) -> Option<Fit> {
+        self.policy.is_none().then_some(self.mode.fit)
+    }
+
+    /// As `admit`, for a caller that has `fit()` as a constant.
+    #[inline(always)]
+    pub fn admit_by<L: Layout>(
+        &self,
+        fit: Option<Fit>,
+        spectrum: &Spectrum<L>,
+        flow: usize,
+        workspace: &mut Workspace<L>,
+        random: &mut impl FnMut() -> u64,
+    ) -> Admission {
+        if fit.is_none()
+            && let Some(policy) = self.policy
+            && let Some(admission) = self.ask(policy, spectrum, flow, workspace)
+        {
+            return admission;
         }
-        if mode.conversion {
-            for segment in instance.segments(choice) {
-                let starts = common(free, segment).starts(width);
-                if starts.is_empty() {
-                    continue 'routes;
+        let (fit, mut rank, mut part) = (fit.unwrap_or(self.mode.fit), 0, self.choices.first(flow));
+        loop {
+            let fibres = self.choices.fibres(&part);
+            if let Some(start) = spectrum.find(fibres, part.width(), fit, &mut workspace.buffer, &mut *random) {
+                return Admission::Aligned { rank, part: part.at(start) };
+            }
+            let all = self.choices.of(flow);
+            if self.mode.conversion
+                && rank < all.len()
+                && self.convert(spectrum, self.choice(flow, rank), workspace, random)
+            {
+                return Admission::Converted { rank };
+            }
+            rank += 1;
+            let Some(&next) = all.get(rank) else { return Admission::NoRoom };
+            part = next;
+        }
+    }
+
+    /// Finds a window on each segment of a choice, if each has one.
+    #[inline(always)]
+    fn convert<L: Layout>(
+        &self,
+        spectrum: &Spectrum<L>,
+        choice: usize,
+        Workspace { buffer, starts, .. }: &mut Workspace<L>,
+        random: &mut impl FnMut() -> u64,
+    ) -> bool {
+        L::Block::compiled(
+            #[inline(always)]
+            || {
+                let width = self.instance.choices[choice].width;
+                starts.clear();
+                for segment in self.instance.segments(choice) {
+                    match spectrum.find(segment, width, self.mode.fit, buffer, &mut *random) {
+                        Some(start) => starts.push(start as u16),
+                        None => return false,
+                    }
                 }
-                windows.push(preferred(mode.fit, &starts));
-            }
-            return Ok(Admission::Converted(choice));
-        }
+                true
+            },
+        )
     }
-    Ok(Admission::Blocked(cause(instance, free, flow)))
-}
 
-#[inline(always)]
-fn cause<S: SlotSet>(instance: &Instance, free: &[S], flow: usize) -> Cause {
-    let mut closest = Cause::Resource;
-    for choice in instance.flows[flow].choices() {
-        let width = instance.choices[choice].width;
-        let mut worst = Cause::Continuity;
-        for &fibre in instance.fibres(choice) {
-            let free = &free[fibre as usize];
-            if free.count() < width {
-                worst = Cause::Resource;
-            } else if free.starts(width).is_empty() {
-                worst = worst.min(Cause::Fragmentation);
+    /// Why `admit` found no room.
+    #[inline(always)]
+    pub fn cause<L: Layout>(&self, spectrum: &Spectrum<L>, flow: usize, workspace: &mut Workspace<L>) -> Cause {
+        L::Block::compiled(
+            #[inline(always)]
+            || {
+                let mut closest = Cause::Resource;
+                for part in self.choices.of(flow) {
+                    closest = closest.max(self.cause_on(spectrum, part, closest, &mut workspace.buffer));
+                    if closest == Cause::Continuity {
+                        break;
+                    }
+                }
+                closest
+            },
+        )
+    }
+
+    /// The route is left at the first fibre that shows it to come no closer than `closest`.
+    #[inline(always)]
+    fn cause_on<L: Layout>(
+        &self,
+        spectrum: &Spectrum<L>,
+        part: &Part,
+        closest: Cause,
+        buffer: &mut SlotBuffer<L>,
+    ) -> Cause {
+        let (fibres, width, mut worst) = (self.choices.fibres(part), part.width(), Cause::Continuity);
+        for four in std::iter::once(&fibres.head().fibres()).chain(fibres.tail().unwrap_or(&[])) {
+            let (mut short, mut scattered) = (false, false);
+            for &fibre in four {
+                short |= words::count(spectrum.fibre(fibre)) < width;
+                scattered |= words::is_empty(spectrum.common(fibre, buffer).keep_starts(width));
+            }
+            worst = worst.min(
+                [Cause::Continuity, Cause::Fragmentation, Cause::Resource][usize::from(short) + usize::from(scattered)],
+            );
+            if worst <= closest {
+                break;
             }
         }
-        closest = closest.max(worst);
+        worst
     }
-    closest
-}
 
-/// Asks a custom policy, unless no route has an aligned window.
-#[inline(never)]
-fn consult<S: SlotSet>(
-    policy: &dyn Policy,
-    instance: &Instance,
-    free: &[S],
-    flow: usize,
-    windows: &mut Vec<S>,
-) -> Result<Option<Admission>> {
-    let network = &instance.scenario.network;
-    let class = &instance.scenario.classes[instance.flows[flow].class as usize];
-    let mut request = Request { class, options: Vec::new() };
-    let mut choices = Vec::new();
-    for choice in instance.flows[flow].choices() {
-        let (width, links) = (instance.choices[choice].width, instance.links(choice));
-        let free = common(free, instance.fibres(choice));
-        let starts: Vec<usize> = free.starts(width).members().map(|start| start as usize).collect();
-        if !starts.is_empty() {
-            let (path, km) = (network.names_along(links), network.km_of(links));
-            request.options.push(RouteOption { path, km, width: width as usize, free: free.count() as usize, starts });
-            choices.push(choice);
+    #[inline(never)]
+    fn ask<L: Layout>(
+        &self,
+        policy: &dyn Policy,
+        spectrum: &Spectrum<L>,
+        flow: usize,
+        workspace: &mut Workspace<L>,
+    ) -> Option<Admission> {
+        if workspace.failure.is_some() {
+            return Some(Admission::Refused);
         }
+        self.consult(policy, spectrum, flow, &mut workspace.buffer).unwrap_or_else(|error| {
+            workspace.failure = Some(error);
+            Some(Admission::Refused)
+        })
     }
-    if choices.is_empty() {
-        return Ok(None);
+
+    /// Asks a custom policy, unless no route has an aligned window.
+    fn consult<L: Layout>(
+        &self,
+        policy: &dyn Policy,
+        spectrum: &Spectrum<L>,
+        flow: usize,
+        buffer: &mut SlotBuffer<L>,
+    ) -> Result<Option<Admission>> {
+        let instance = self.instance;
+        let network = &instance.scenario.network;
+        let class = &instance.scenario.classes[instance.flows[flow].class as usize];
+        let mut request = Request { class, options: Vec::new() };
+        let mut ranks = Vec::new();
+        for (rank, part) in self.choices.of(flow).iter().enumerate() {
+            let (width, links) = (part.width(), instance.links(self.choice(flow, rank)));
+            let free = words::count(spectrum.common(self.choices.fibres(part), buffer).words()) as usize;
+            let starts: Vec<usize> = words::members(buffer.keep_starts(width)).map(|start| start as usize).collect();
+            if !starts.is_empty() {
+                let (path, km) = (network.names_along(links), network.km_of(links));
+                request.options.push(RouteOption { path, km, width: width as usize, free, starts });
+                ranks.push(rank);
+            }
+        }
+        if ranks.is_empty() {
+            return Ok(None);
+        }
+        let Some((index, start)) = policy.choose(&request)? else {
+            return Ok(Some(Admission::Refused));
+        };
+        let Some(option) = request.options.get(index) else {
+            bail!("the policy chose option {index}, but the options are numbered 0 to {}", ranks.len() - 1);
+        };
+        if option.starts.binary_search(&start).is_err() {
+            bail!(
+                "the policy chose start {start} on {}, where the request does not fit; choose one of the option's starts",
+                option.path.join(" → ")
+            );
+        }
+        let part = self.choices.of(flow)[ranks[index]].at(start as u32);
+        Ok(Some(Admission::Aligned { rank: ranks[index], part }))
     }
-    let Some((index, start)) = policy.choose(&request)? else {
-        return Ok(Some(Admission::Blocked(Cause::Refused)));
-    };
-    let Some(option) = request.options.get(index) else {
-        bail!("the policy chose option {index}, but the options are numbered 0 to {}", choices.len() - 1);
-    };
-    if option.starts.binary_search(&start).is_err() {
-        bail!(
-            "the policy chose start {start} on {}, where the request does not fit; choose one of the option's starts",
-            option.path.join(" → ")
-        );
-    }
-    windows.clear();
-    windows.push(S::only(start as u32));
-    Ok(Some(Admission::Aligned(choices[index])))
 }

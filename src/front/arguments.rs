@@ -41,6 +41,9 @@ pub(super) struct Arguments {
     /// Keep finished cells in this folder, and compute only those that are not there
     #[arg(long, global = true, value_name = "DIR")]
     pub store: Option<PathBuf>,
+    /// Compute again the stored cells that came from an older algorithm
+    #[arg(long)]
+    pub refresh: bool,
     #[command(flatten)]
     pub cluster: Cluster,
 }

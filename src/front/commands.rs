@@ -55,7 +55,13 @@ fn settings(arguments: &Arguments) -> Settings {
         _ if cluster.plan => Place::Tasks(slurm.most_tasks),
         _ => Place::Here,
     };
-    Settings { format: arguments.format, params: arguments.set.clone(), store: arguments.store.clone(), place }
+    Settings {
+        format: arguments.format,
+        params: arguments.set.clone(),
+        store: arguments.store.clone(),
+        refresh: arguments.refresh,
+        place,
+    }
 }
 
 fn dispatch(arguments: &Arguments) -> Done {
@@ -182,6 +188,10 @@ fn verify_table(host: &Host, path: &Path) -> Done {
     } else {
         counted(verdict.differences.len(), "difference")
     };
-    print_out(&format!("{}: {} recomputed, {found}", path.display(), counted(verdict.cells, "cell")));
+    let older = match verdict.older {
+        0 => String::new(),
+        count => format!(" ({count} of an older algorithm, held to the stated error)"),
+    };
+    print_out(&format!("{}: {} recomputed{older}, {found}", path.display(), counted(verdict.cells, "cell")));
     if verdict.differences.is_empty() { Ok(()) } else { Err(Failure::Reported) }
 }

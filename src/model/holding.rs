@@ -77,23 +77,6 @@ impl Holding {
         }
     }
 
-    /// Draws a time; `uniform` gives numbers strictly between 0 and 1.
-    pub(crate) fn draw(&self, mut uniform: impl FnMut() -> f64) -> f64 {
-        let mean = self.mean;
-        match self.law {
-            Law::Exponential => -mean * libm::log(uniform()),
-            Law::Deterministic => mean,
-            Law::LogNormal { sigma } => {
-                let radius = (-2.0 * libm::log(uniform())).sqrt();
-                let normal = radius * libm::cos(std::f64::consts::TAU * uniform());
-                mean * libm::exp(sigma * normal - sigma * sigma / 2.0)
-            }
-            Law::Pareto { shape } => mean * (1.0 - 1.0 / shape) * libm::pow(uniform(), -1.0 / shape),
-            // Inverting the conditional distribution equals redrawing, in one step.
-            Law::Truncated { cap } => -mean * libm::log1p(uniform() * libm::expm1(-cap / mean)),
-        }
-    }
-
     /// The time after which a network that started empty lacks only a thousandth of its load.
     pub(crate) fn settling_time(&self) -> f64 {
         self.mean

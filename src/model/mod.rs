@@ -1,5 +1,4 @@
-//! What is studied: networks, traffic and the rule that allocates spectrum.
-
+//! What users describe: networks, traffic and the rule of allocation, as plain values.
 pub(crate) mod check;
 pub(crate) mod class;
 pub(crate) mod control;
@@ -14,8 +13,5 @@ pub(crate) mod route;
 pub(crate) mod route_table;
 mod routing;
 pub(crate) mod scenario;
-pub(crate) mod spectrum;
-#[cfg(target_arch = "x86_64")]
-pub(crate) mod spectrum_avx512;
 pub(crate) mod topologies;
 pub(crate) mod traffic;

@@ -52,6 +52,7 @@ pub(crate) struct Settings {
     pub format: Format,
     pub params: Vec<(String, String)>,
     pub store: Option<PathBuf>,
+    pub refresh: bool,
     pub place: Place,
 }
 
@@ -172,7 +173,9 @@ impl Host {
             let state = self.state();
             (state.store.clone(), state.study_folder.clone())
         };
-        let sweep = store.filter(|_| sweep.store.is_none()).map_or_else(|| sweep.clone(), |store| sweep.store(store));
+        let mut sweep =
+            store.filter(|_| sweep.store.is_none()).map_or_else(|| sweep.clone(), |store| sweep.store(store));
+        sweep.refresh = self.settings.refresh;
         let finished = self.long(|control| sweep.execute(solvers, &self.settings.place, &folder, control))?;
         let (table, cells) = (&finished.table, &finished.table.contents.cells);
         let failure = finished.store_failure.as_ref().map(Error::to_string);

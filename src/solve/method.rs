@@ -46,8 +46,20 @@ impl Method {
     pub fn algorithm_version(self) -> u32 {
         match self {
             Self::Auto => Self::Exact.algorithm_version() + Self::Simulate.algorithm_version(),
-            Self::Exact | Self::Simulate | Self::Gap => 1,
+            Self::Simulate => 2,
+            Self::Exact | Self::Gap => 1,
             Self::Ees | Self::Soc | Self::Uniform | Self::Kaufman | Self::Binomial => 1,
         }
+    }
+
+    /// The versions that releases have had, from the newest.
+    pub fn algorithm_versions(self) -> impl Iterator<Item = u32> {
+        (if self == Self::Auto { 2 } else { 1 }..=self.algorithm_version()).rev()
+    }
+
+    /// By how many times a figure that has no interval may be off. `gap()` has its documented range;
+    /// the others are fixed by their formulas, up to the tolerance of an iteration.
+    pub fn error_factor(self) -> f64 {
+        if self == Self::Gap { 2.0 } else { 1.0 + 1e-5 }
     }
 }

@@ -7,6 +7,8 @@ pub(crate) mod exact;
 pub(crate) mod method;
 pub(crate) mod options;
 pub(crate) mod outcome;
+mod rare;
 pub(crate) mod simulate;
 mod solution;
 pub(crate) mod solver;
+mod traffic;

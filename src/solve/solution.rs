@@ -1,8 +1,8 @@
 //! A solver's answer for each flow, and how it is summed by class, pair and link.
 
 use super::outcome::{ClassOutcome, LinkOutcome, Outcome, PairOutcome, Summary};
+use crate::allocate::admission::{CAUSES, Cause};
 use crate::allocate::instance::{Flow, Instance};
-use crate::allocate::rule::{CAUSES, Cause};
 use crate::model::control::Control;
 use crate::model::error::{Error, Result};
 

@@ -4,7 +4,7 @@ use super::method::{METHODS, Method};
 use super::options::{Options, Setting};
 use super::outcome::Outcome;
 use super::solution::Solution;
-use super::{approx, auto, exact, simulate};
+use super::{approx, auto, exact};
 use crate::allocate::instance::Instance;
 use crate::model::control::Control;
 use crate::model::error::{Error, Result, choose};
@@ -102,7 +102,7 @@ impl Solver {
         let solution = match self.method {
             Method::Exact => exact::solve(&instance, &self.options, &self.chains, control)?,
             method if idle => Solution::of_idle_network(&instance, method.name()),
-            Method::Simulate => simulate::solve(&instance, &self.options, control)?,
+            Method::Simulate => auto::simulated(&instance, &self.options, control)?,
             Method::Auto => auto::solve(&instance, &self.options, &self.chains, control)?,
             method => approx::solve(&instance, method, &self.options, control)?,
         };

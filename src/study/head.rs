@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 const FORMAT: &str = "eonscript-table";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 /// Opens the comment that carries the head in formats other than JSON.
 pub(crate) const HEAD_MARK: &str = "eonscript-table ";
 

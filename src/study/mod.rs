@@ -1,5 +1,6 @@
 //! Many scenarios and solvers at once: sweeps, their tables, and where their cells are kept and computed.
 
+mod agreement;
 pub(crate) mod columns;
 pub(crate) mod head;
 pub(crate) mod label;

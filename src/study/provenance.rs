@@ -16,6 +16,8 @@ pub(crate) enum Provenance {
     Live {
         points: Arc<Vec<Scenario>>,
         solvers: Vec<Solver>,
+        /// By cell.
+        algorithms: Vec<u32>,
         inputs: Vec<InputFile>,
     },
     Read(Box<Origin>),
@@ -39,7 +41,11 @@ pub(crate) struct Origin {
     /// for a point with a custom policy.
     pub points: Vec<Option<Map<String, Value>>>,
     pub solvers: Vec<Solver>,
+    /// By solver: the version of its algorithm in that eonscript.
     pub algorithm_versions: Vec<u32>,
+    /// By cell: the version that computed it, which is older for some that came from a store.
+    #[serde(default)]
+    pub cell_algorithm_versions: Vec<u32>,
     pub inputs: Vec<InputFile>,
 }
 
@@ -65,9 +71,11 @@ pub(super) fn scenario_from(document: Map<String, Value>) -> Result<Scenario> {
 
 impl Provenance {
     pub fn origin(&self) -> Option<Origin> {
-        let (points, solvers, inputs) = match self {
-            Self::Live { points, solvers, inputs } => (points, solvers, inputs),
-            Self::Read(origin) => return Some((**origin).clone()),
+        let (points, solvers, algorithms, inputs) = match self {
+            Self::Live { points, solvers, algorithms, inputs } => (points, solvers, algorithms, inputs),
+            Self::Read(origin) => {
+                return Some(Origin { cell_algorithm_versions: origin.by_cell(), ..(**origin).clone() });
+            }
             Self::Unknown => return None,
         };
         let (scenario, nothing) = (document(&points[0]), Map::new());
@@ -84,12 +92,21 @@ impl Provenance {
             scenario,
             solvers: solvers.clone(),
             algorithm_versions: solvers.iter().map(|solver| solver.method.algorithm_version()).collect(),
+            cell_algorithm_versions: algorithms.clone(),
             inputs: inputs.clone(),
         })
     }
 }
 
 impl Origin {
+    /// The algorithm version of each cell. In version 1 of the format, that is its solver's.
+    pub fn by_cell(&self) -> Vec<u32> {
+        match self.cell_algorithm_versions.is_empty() {
+            true => self.algorithm_versions.repeat(self.points.len()),
+            false => self.cell_algorithm_versions.clone(),
+        }
+    }
+
     pub fn scenario_at(&self, point: usize) -> Result<Scenario> {
         let Some(Some(differences)) = self.points.get(point) else {
             bail!("its scenario has a custom policy, which only its script can recompute");

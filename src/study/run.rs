@@ -70,6 +70,8 @@ struct Run<'a> {
     control: &'a Control,
     columns: Vec<String>,
     cells: Vec<Cell>,
+    /// By cell: the version of its algorithm.
+    algorithms: Vec<u32>,
     store: Option<Store>,
     /// By cell, with a store: the key under which it is still to be kept.
     keys: Vec<Option<Key>>,
@@ -122,6 +124,11 @@ impl Sweep {
             control,
             columns,
             cells,
+            algorithms: solvers
+                .iter()
+                .map(|solver| solver.method.algorithm_version())
+                .collect::<Vec<_>>()
+                .repeat(self.points.len()),
             store,
             keys: Vec::new(),
             warnings: Vec::new(),
@@ -136,6 +143,7 @@ impl Sweep {
         let provenance = Provenance::Live {
             points: self.points.clone(),
             solvers: solvers.iter().map(Solver::without_cache).collect(),
+            algorithms: run.algorithms,
             inputs: provenance::input_files(folder),
         };
         let contents = Contents {
@@ -195,27 +203,31 @@ impl<'a> Run<'a> {
         let of_point = |scenario: &Scenario| {
             self.control.check()?;
             let hash = provenance::document(scenario).map(|document| ScenarioHash::new(&document));
-            let key = |solver| hash.as_ref().map(|hash| hash.key(solver));
-            Ok(self.solvers.iter().map(|solver| key(solver).map(|key| (store.get(&key), key))).collect::<Vec<_>>())
+            let find = |solver: &Solver| {
+                let (hash, current) = (hash.as_ref()?, solver.method.algorithm_version());
+                let (lookup, version) = store.find(hash, solver, if self.sweep.refresh { current } else { 0 });
+                Some((lookup, version, hash.key(solver, current)))
+            };
+            Ok(self.solvers.iter().map(find).collect::<Vec<_>>())
         };
         let mut faults = Vec::new();
         for points in self.sweep.points.chunks(4096) {
             for found in points.par_iter().map(of_point).collect::<Result<Vec<_>>>()?.into_iter().flatten() {
-                let cell = &mut self.cells[self.keys.len()];
+                let cell = self.keys.len();
                 self.keys.push(match found {
-                    Some((Lookup::Found(found), _)) if found.is_lasting() => {
-                        *cell = found;
+                    Some((Lookup::Found(found), version, _)) if found.is_lasting() => {
+                        (self.cells[cell], self.algorithms[cell]) = (found, version);
                         None
                     }
-                    Some((Lookup::Newer(fault), _)) => {
+                    Some((Lookup::Newer(fault), ..)) => {
                         faults.push(fault);
                         None
                     }
-                    Some((Lookup::Damaged(fault), key)) => {
+                    Some((Lookup::Damaged(fault), _, key)) => {
                         faults.push(fault);
                         Some(key)
                     }
-                    other => other.map(|(_, key)| key),
+                    other => other.map(|(.., key)| key),
                 });
             }
         }

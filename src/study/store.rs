@@ -35,10 +35,9 @@ impl ScenarioHash {
         Self(Sha256::new_with_prefix(serde_json::to_vec(document).unwrap_or_default()))
     }
 
-    /// The name of the column plays no part.
-    pub fn key(&self, solver: &Solver) -> Key {
-        let settings =
-            serde_json::json!([solver.method.name(), solver.options.given(), solver.method.algorithm_version()]);
+    /// For a version of the solver's algorithm. The name of the column plays no part.
+    pub fn key(&self, solver: &Solver, algorithm: u32) -> Key {
+        let settings = serde_json::json!([solver.method.name(), solver.options.given(), algorithm]);
         Key(hex(&self.0.clone().chain_update(settings.to_string()).finalize()))
     }
 }
@@ -75,6 +74,13 @@ impl Store {
 
     pub(super) fn path(&self, key: &Key) -> PathBuf {
         self.folder.join("cells").join(&key.0[..2]).join(format!("{}.json", &key.0[2..]))
+    }
+
+    /// The cell of the newest algorithm, down to `oldest`, of which there is a record; and that version.
+    pub(super) fn find(&self, scenario: &ScenarioHash, solver: &Solver, oldest: u32) -> (Lookup, u32) {
+        let versions = solver.method.algorithm_versions().take_while(|&version| version >= oldest);
+        let mut lookups = versions.map(|version| (self.get(&scenario.key(solver, version)), version));
+        lookups.find(|(lookup, _)| !matches!(lookup, Lookup::Missing)).unwrap_or((Lookup::Missing, oldest))
     }
 
     pub(super) fn get(&self, key: &Key) -> Lookup {

@@ -22,12 +22,14 @@ pub struct Sweep {
     /// Built as each axis is added, so that a bad value is reported where it was given.
     pub(super) points: Arc<Vec<Scenario>>,
     pub(crate) store: Option<PathBuf>,
+    /// Whether stored cells of older algorithms are computed again.
+    pub(crate) refresh: bool,
 }
 
 impl Sweep {
     /// A sweep of one point.
     pub fn new(scenario: &Scenario) -> Self {
-        Self { axes: Vec::new(), points: Arc::new(vec![scenario.clone()]), store: None }
+        Self { axes: Vec::new(), points: Arc::new(vec![scenario.clone()]), store: None, refresh: false }
     }
 
     /// Adds the axis `load`.
@@ -107,7 +109,7 @@ impl Sweep {
             }
         }
         let axes = self.axes.iter().cloned().chain([Axis { name: name.into(), values: labels }]).collect();
-        Ok(Self { axes, points: Arc::new(points), store: self.store.clone() })
+        Ok(Self { axes, points: Arc::new(points), ..self.clone() })
     }
 
     /// A copy that keeps each finished cell in this folder, and computes only those not there.

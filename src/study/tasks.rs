@@ -98,13 +98,14 @@ pub(crate) fn work(path: &Path, store: Option<&Path>, control: &Control) -> Resu
         .collect::<std::collections::HashMap<_, _>>();
     let (done, failure) = in_order(task.cells.len(), |index| {
         let cell = &task.cells[index];
-        let key = ScenarioHash::new(&cell.scenario).key(&cell.solver);
-        if key.0 != cell.key {
-            bail!(
-                "the task was edited, or written by an eonscript with other algorithms; use one version on all machines"
-            );
-        }
-        match store.get(&key) {
+        let (hash, method) = (ScenarioHash::new(&cell.scenario), cell.solver.method);
+        // A task of an older release is computed by today's algorithm, and stored as that.
+        let Some(asked) = method.algorithm_versions().find(|&version| hash.key(&cell.solver, version).0 == cell.key)
+        else {
+            bail!("the task was edited, or written by a newer eonscript; use one version on all machines");
+        };
+        let key = hash.key(&cell.solver, method.algorithm_version());
+        match store.find(&hash, &cell.solver, asked).0 {
             Lookup::Found(found) if found.is_lasting() => return Ok(false),
             Lookup::Newer(_) => return Ok(false),
             _ => {}

@@ -1,8 +1,9 @@
 //! Recomputes a saved table from its provenance, and lists what differs.
 
+use super::agreement::{Standard, difference};
 use super::provenance::{InputFile, Provenance};
 use super::records::read_table;
-use super::table::{Cell, cell_name};
+use super::table::cell_name;
 use super::workers::{in_order, solve_cell};
 use crate::formats::inputs::hex;
 use crate::model::control::Control;
@@ -11,12 +12,11 @@ use sha2::{Digest, Sha256};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// Leaves room for the last bits of another machine's arithmetic, and for nothing else.
-const TOLERANCE: f64 = 1e-9;
-
 #[derive(Default)]
 pub(crate) struct Verdict {
     pub cells: usize,
+    /// Those that an older algorithm computed.
+    pub older: usize,
     pub differences: Vec<String>,
     /// What does not make the figures wrong.
     pub remarks: Vec<String>,
@@ -30,29 +30,44 @@ pub(crate) fn verify(path: &Path, control: &Control) -> Result<Verdict> {
             path.display()
         );
     };
-    if origin.points.len() != table.points() || origin.solvers.len() != table.columns.len() {
+    let versions = origin.by_cell();
+    if origin.points.len() != table.points()
+        || origin.solvers.len() != table.columns.len()
+        || versions.len() != table.cells.len()
+    {
         bail!("{}: its provenance does not match its rows; save the table again", path.display());
     }
-    let mut verdict = Verdict { cells: table.cells.len(), ..Verdict::default() };
-    for (solver, &version) in origin.solvers.iter().zip(&origin.algorithm_versions) {
-        if solver.method.algorithm_version() != version {
-            verdict.remarks.push(format!(
-                "{}() has changed since eonscript {} saved this table",
-                solver.method.name(),
-                origin.eonscript
-            ));
+    let solver_of = |cell: usize| &origin.solvers[cell % table.columns.len()];
+    let is_older =
+        |cell: usize| solver_of(cell).method.algorithm_versions().skip(1).any(|older| older == versions[cell]);
+    let older = (0..table.cells.len()).filter(|&cell| is_older(cell)).count();
+    let mut verdict = Verdict { cells: table.cells.len(), older, ..Verdict::default() };
+    for (cell, &version) in versions.iter().enumerate() {
+        let method = solver_of(cell).method;
+        let how = match is_older(cell) {
+            _ if version == method.algorithm_version() => continue,
+            true => "so they are held to their own stated error, not to the last digit",
+            false => "which does not know that version; update eonscript",
+        };
+        let (name, current) = (method.name(), method.algorithm_version());
+        let remark = format!(
+            "cells of {name}() came from version {version} of its algorithm, and this is version {current}, {how}"
+        );
+        if !verdict.remarks.contains(&remark) {
+            verdict.remarks.push(remark);
         }
     }
+    let loose = Standard::among_older(older);
     origin.inputs.iter().for_each(|input| check_input(input, path, &mut verdict));
     let finished = AtomicUsize::new(0);
     let (mut compared, failure) = in_order(table.cells.len(), |index| {
-        let solver = &origin.solvers[index % table.columns.len()];
+        let (solver, standard) = (solver_of(index), if is_older(index) { loose } else { Standard::SameAlgorithm });
         let again = origin
             .scenario_at(index / table.columns.len())
             .and_then(|scenario| solve_cell(&scenario, solver, &control.silent()));
         control.report("recomputing", (finished.fetch_add(1, Relaxed) + 1) as f64 / table.cells.len() as f64);
         match again {
-            Ok(again) => Ok(difference(&table.cells[index], &again)),
+            Ok(again) => Ok(difference(&table.cells[index], &again, solver, standard)),
             Err(error) if error.kind() == ErrorKind::Interrupted => Err(error),
             Err(error) => Ok(Some(format!("cannot be recomputed: {error}"))),
         }
@@ -64,31 +79,6 @@ pub(crate) fn verify(path: &Path, control: &Control) -> Result<Verdict> {
         .differences
         .extend(differing.map(|(index, how)| format!("{}: {how}", cell_name(&table.axes, &table.columns, index))));
     Ok(verdict)
-}
-
-fn difference(saved: &Cell, again: &Cell) -> Option<String> {
-    let (saved, again) = match (saved, again) {
-        (Cell::Solved(saved), Cell::Solved(again)) => {
-            (serde_json::to_value(saved).ok()?, serde_json::to_value(again).ok()?)
-        }
-        (Cell::Solved(_), other) => {
-            return Some(format!("has figures, but is now declined: {}", other.notes().concat()));
-        }
-        (_, Cell::Solved(again)) => return Some(format!("has no figures, but now gives bp {:e}", again.bp)),
-        _ => return None,
-    };
-    let differs = |name: &str| match (saved[name].as_f64(), again[name].as_f64()) {
-        (Some(saved), Some(again)) => (saved - again).abs() > TOLERANCE * again.abs(),
-        _ => saved[name] != again[name],
-    };
-    let figures =
-        super::columns::COLUMNS.into_iter().filter(|name| !["notes", "residual", "iterations"].contains(name));
-    let changed: Vec<_> = figures
-        .filter(|name| differs(name))
-        .map(|name| format!("{name} is {}, recomputed {}", saved[name], again[name]))
-        .collect();
-    let more = if changed.len() > 2 { format!("; and {} more", changed.len() - 2) } else { String::new() };
-    (!changed.is_empty()).then(|| changed[..changed.len().min(2)].join("; ") + more.as_str())
 }
 
 /// An input is looked for beside the table and in the folders above it. The table holds all that

@@ -150,3 +150,47 @@ fn data_of_version_1_still_opens() {
     here.run(&["worker", "task.json", "--store", "fresh"]).ok();
     assert_eq!(here.cells("fresh").len(), before.len());
 }
+
+fn simulated_bp(ran: &Ran) -> Vec<serde_json::Value> {
+    ran.rows().iter().filter(|row| row["solver"] == "simulate").map(|row| row["bp"].clone()).collect()
+}
+
+fn cell_versions(ran: &Ran) -> String {
+    serde_json::from_str::<serde_json::Value>(&ran.out).unwrap()["provenance"]["cell_algorithm_versions"].to_string()
+}
+
+#[test]
+fn cells_of_an_older_algorithm_are_served_and_named_until_they_are_refreshed() {
+    let here = Sandbox::with("tests/fixtures/version-1");
+    here.write("more.yaml", here.read("study.yaml").replace("[0.5, 2]", "[0.5, 1]"));
+    let run =
+        |study: &str, more: &[&str]| here.run(&[&[study, "--store", "kept", "--format", "json"], more].concat()).ok();
+    let mixed = run("more.yaml", &[]);
+    assert_eq!((&simulated_bp(&mixed)[0], cell_versions(&mixed).as_str()), (&0.1041.into(), "[1,1,1,1,1,1,2,1]"));
+    here.write("mixed.json", &mixed.out);
+    assert!(here.run(&["verify", "mixed.json"]).ok().out.contains("(1 of an older algorithm"));
+
+    let fresh = run("study.yaml", &["--refresh"]);
+    assert_eq!(simulated_bp(&fresh), simulated_bp(&here.run(&["study.yaml", "--format", "json"]).ok()));
+    assert_eq!((cell_versions(&fresh).as_str(), run("study.yaml", &[]).out), ("[1,1,2,1,1,1,2,1]", fresh.out));
+    assert_eq!(here.cells("kept").len(), 8 + 4 + 2);
+}
+
+#[test]
+fn an_older_simulation_is_held_to_its_interval() {
+    let here = Sandbox::with("tests/fixtures/version-1");
+    let honest = here.run(&["verify", "table.json"]).ok();
+    assert!(honest.err.contains("version 1 of its algorithm") && honest.out.contains("2 of an older"), "{honest:?}");
+    let tamperings = [
+        ("0.1041,", "0.15,", "bp is 0.15"),
+        ("0.007760333568000351", "0.2", "half_width is 0.2"),
+        ("0.007760333568000351", "0.0001", "half_width is 0.0001"),
+        ("0.12652047135003514", "0.2", "utilisation is 0.2"),
+        ("0.10816119604597552", "0.10817", "bp is 0.10817"),
+    ];
+    for (figure, false_figure, complaint) in tamperings {
+        here.write("false.json", here.read("table.json").replace(figure, false_figure));
+        let ran = here.run(&["verify", "false.json"]);
+        assert!(ran.status == Some(1) && ran.out.contains(complaint), "{ran:?}");
+    }
+}

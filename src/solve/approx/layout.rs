@@ -1,7 +1,7 @@
 //! A scenario seen link by link, and a link's view summed along a route.
 
+use crate::allocate::admission::{CAUSES, Cause};
 use crate::allocate::instance::Instance;
-use crate::allocate::rule::{CAUSES, Cause};
 use crate::model::control::Control;
 use crate::model::error::Result;
 use crate::solve::solution::Solution;

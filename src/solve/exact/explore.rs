@@ -5,12 +5,16 @@ use super::budget::{Budget, too_large};
 use super::chain::{Chain, Event};
 use super::index::StateIndex;
 use super::packing::{Key, MOST_WORDS, Packing, toggled};
+use crate::allocate::admission::{Admission, CAUSES, Cause};
 use crate::allocate::instance::Instance;
-use crate::allocate::rule::{Admission, CAUSES, admit};
+use crate::allocate::rule::{Rule, Workspace};
+use crate::allocate::slots::block::Layout;
+use crate::allocate::slots::cpu::{AnyWidth, UpTo128};
+use crate::allocate::slots::spectrum::{Fibres, Spectrum};
+use crate::allocate::slots::words;
 use crate::model::control::Control;
 use crate::model::error::{Error, Result};
 use crate::model::mode::Fit;
-use crate::model::spectrum::{SlotSet, Words};
 use rustc_hash::FxHashMap;
 use sprs::CsMatI;
 
@@ -29,18 +33,20 @@ pub(super) fn chain(instance: &Instance, budget: &Budget, list: bool, control: &
     let expected = bound::quick(instance);
     budget.check_states(expected, expected / if mirrored { 2.0 } else { 1.0 })?;
     let packing = Packing::new(instance, mirrored)?;
+    let rule = Rule::new(instance)?;
     macro_rules! explore {
         ($($words:pat => $key_words:expr),*) => {
             match (instance.most_slots() <= 128, packing.words) {$(
-                (true, $words) => Search::<Words<2>, { $key_words }>::new(instance, packing, mirrored).run(budget, expected, list, control),
-                (false, $words) => Search::<Words<64>, { $key_words }>::new(instance, packing, mirrored).run(budget, expected, list, control),
+                (true, $words) => Search::<UpTo128, { $key_words }>::new(&rule, packing, mirrored).run(budget, expected, list, control),
+                (false, $words) => Search::<AnyWidth, { $key_words }>::new(&rule, packing, mirrored).run(budget, expected, list, control),
             )*}
         };
     }
     explore!(0..=1 => 1, 2 => 2, 3..=4 => 4, _ => MOST_WORDS)
 }
 
-struct Search<'a, S, const W: usize> {
+struct Search<'a, L: Layout, const W: usize> {
+    rule: &'a Rule<'a>,
     instance: &'a Instance<'a>,
     packing: Packing,
     mirrored: bool,
@@ -51,17 +57,19 @@ struct Search<'a, S, const W: usize> {
     states: u64,
     /// The successors of the batch, with their matrix entries.
     successors: Vec<(Key<W>, u16)>,
-    empty: Vec<S>,
-    free: Vec<S>,
-    windows: Vec<S>,
+    empty: Spectrum<L>,
+    free: Spectrum<L>,
+    workspace: Workspace<L>,
+    starts: Vec<u16>,
     present: Vec<u32>,
     verdict: Vec<u8>,
 }
 
-impl<'a, S: SlotSet, const W: usize> Search<'a, S, W> {
-    fn new(instance: &'a Instance<'a>, packing: Packing, mirrored: bool) -> Self {
-        let empty: Vec<_> = instance.slots.iter().map(|&slots| S::below(slots)).collect();
+impl<'a, L: Layout, const W: usize> Search<'a, L, W> {
+    fn new(rule: &'a Rule<'a>, packing: Packing, mirrored: bool) -> Self {
+        let (instance, empty) = (rule.instance, rule.empty_spectrum());
         Self {
+            rule,
             instance,
             packing,
             mirrored,
@@ -71,9 +79,10 @@ impl<'a, S: SlotSet, const W: usize> Search<'a, S, W> {
             verdicts_of_state: Vec::new(),
             states: 0,
             successors: Vec::new(),
-            free: empty.clone(),
+            free: rule.empty_spectrum(),
+            workspace: rule.workspace(&empty),
             empty,
-            windows: Vec::new(),
+            starts: Vec::new(),
             present: Vec::new(),
             verdict: vec![0; instance.flows.len()],
         }
@@ -158,18 +167,15 @@ impl<'a, S: SlotSet, const W: usize> Search<'a, S, W> {
     /// Adds the successors of a state to the batch, and records what becomes of each flow in it.
     #[inline(always)]
     fn expand(&mut self, key: &Key<W>) -> Result<()> {
-        let instance = self.instance;
+        let (rule, instance) = (self.rule, self.instance);
         self.packing.unpack(key, &mut self.present);
-        self.free.copy_from_slice(&self.empty);
+        self.free.copy_from(&self.empty);
         let mut image = [0; W];
         for &id in &self.present {
             let placement = &self.packing.placements[id as usize];
             let (choice, width) = (placement.choice as usize, instance.choices[placement.choice as usize].width);
             image = toggled(image, placement.mirror);
-            let mut take = |fibres: &[u16], start: u16| {
-                let window = S::window(start.into(), width);
-                fibres.iter().for_each(|&fibre| self.free[fibre as usize].remove(&window));
-            };
+            let mut take = |fibres: &[u16], start: u16| self.free.take(fibres, start.into(), width);
             match *placement.starts {
                 [start] => take(instance.fibres(choice), start),
                 _ => {
@@ -183,22 +189,29 @@ impl<'a, S: SlotSet, const W: usize> Search<'a, S, W> {
             self.follow(key, &image, self.present[i], 2 * class as u16);
         }
         for flow in 0..instance.flows.len() {
-            let choice = match admit(instance, &self.free, flow, &mut self.windows)? {
-                Admission::Blocked(cause) => {
-                    self.verdict[flow] = cause as u8;
-                    continue;
+            let admission = rule.admit(&self.free, flow, &mut self.workspace, &mut || 0);
+            self.verdict[flow] = match admission {
+                Admission::NoRoom => rule.cause(&self.free, flow, &mut self.workspace) as u8,
+                Admission::Refused => self.workspace.check().map(|()| Cause::Refused as u8)?,
+                Admission::Aligned { rank, part } => {
+                    let mut starts = std::mem::take(&mut self.starts);
+                    self.list_starts(
+                        &admission,
+                        rule.choices.fibres(&part),
+                        part.width(),
+                        part.start() as u16,
+                        &mut starts,
+                    );
+                    let (entry, first) =
+                        (self.arrival_entry(flow, starts.len() as u32)?, self.packing.aligned[rule.choice(flow, rank)]);
+                    starts.iter().for_each(|&start| self.follow(key, &image, first + u32::from(start), entry));
+                    self.starts = starts;
+                    (CAUSES + rank) as u8
                 }
-                Admission::Aligned(choice) => {
-                    let starts = self.windows[0];
-                    let entry = self.arrival_entry(flow, starts.count())?;
-                    for start in starts.members() {
-                        self.follow(key, &image, self.packing.aligned[choice] + start, entry);
-                    }
-                    choice
+                Admission::Converted { rank } => {
+                    self.follow_converted(key, &image, flow, rank).map(|()| (CAUSES + rank) as u8)?
                 }
-                Admission::Converted(choice) => self.follow_converted(key, &image, flow, choice).map(|()| choice)?,
             };
-            self.verdict[flow] = (CAUSES + choice - instance.flows[flow].choices().start) as u8;
         }
         let known = self.verdicts.get(self.verdict.as_slice()).copied();
         self.verdicts_of_state.push(known.unwrap_or(self.verdicts.len() as u32));
@@ -215,10 +228,33 @@ impl<'a, S: SlotSet, const W: usize> Search<'a, S, W> {
         self.successors.push((toggled(*key, placement.part).min(toggled(*image, placement.mirror)), entry));
     }
 
-    fn follow_converted(&mut self, key: &Key<W>, image: &Key<W>, flow: usize, choice: usize) -> Result<()> {
+    /// The starts that are as likely as the one that the rule gave.
+    #[inline(always)]
+    fn list_starts(
+        &mut self,
+        admission: &Admission,
+        fibres: impl Fibres,
+        width: u32,
+        given: u16,
+        starts: &mut Vec<u16>,
+    ) {
+        starts.clear();
+        if self.rule.draws(admission) {
+            let all = self.free.common(fibres, &mut self.workspace.buffer).keep_starts(width);
+            words::members(all).for_each(|start| starts.push(start as u16));
+        } else {
+            starts.push(given);
+        }
+    }
+
+    fn follow_converted(&mut self, key: &Key<W>, image: &Key<W>, flow: usize, rank: usize) -> Result<()> {
         const MOST_WAYS: f64 = 1e6;
-        let options: Vec<Vec<u16>> =
-            self.windows.iter().map(|starts| starts.members().map(|start| start as u16).collect()).collect();
+        let (instance, choice) = (self.instance, self.rule.choice(flow, rank));
+        let mut options = vec![Vec::new(); self.workspace.starts.len()];
+        for (i, segment) in instance.segments(choice).enumerate() {
+            let (width, given) = (instance.choices[choice].width, self.workspace.starts[i]);
+            self.list_starts(&Admission::Converted { rank }, segment, width, given, &mut options[i]);
+        }
         let ways: f64 = options.iter().map(|starts| starts.len() as f64).product();
         if ways > MOST_WAYS {
             return Err(too_large("too many kinds of connection"));

@@ -14,8 +14,8 @@ mod sweeps;
 
 use super::options::Options;
 use super::solution::Solution;
+use crate::allocate::admission::CAUSES;
 use crate::allocate::instance::Instance;
-use crate::allocate::rule::CAUSES;
 use crate::model::control::Control;
 use crate::model::error::{Error, Result, bail};
 use budget::Budget;

@@ -1,5 +1,9 @@
 //! Drawing from a discrete distribution in constant time (Walker's alias method).
 
+use super::random::Random;
+use super::source::Arrival;
+use crate::allocate::slots::words::scaled;
+
 #[derive(Clone, Copy)]
 struct Column {
     /// The column keeps its own index for fractions below this.
@@ -7,7 +11,7 @@ struct Column {
     other: u32,
 }
 
-pub(super) struct Alias {
+pub(crate) struct Alias {
     count: u64,
     /// Empty where all shares are equal.
     columns: Vec<Column>,
@@ -41,6 +45,20 @@ impl Alias {
         let index = (product >> 64) as usize;
         let Some(column) = self.columns.get(index) else { return index };
         std::hint::select_unpredictable((product as u64) < column.threshold, index, column.other as usize)
+    }
+
+    #[inline(always)]
+    pub fn draw_each(&self, arrivals: &mut [Arrival], random: &mut Random) {
+        let (mut own, count, mut rest) = (random.clone(), self.count, arrivals);
+        if self.columns.is_empty() && count < 1 << 16 {
+            let twos;
+            (twos, rest) = rest.as_chunks_mut::<2>();
+            for [first, second] in twos {
+                [first.flow, second.flow] = own.two_choices().map(|word| scaled(word, count) as u32);
+            }
+        }
+        rest.iter_mut().for_each(|arrival| arrival.flow = self.draw(own.word()) as u32);
+        *random = own;
     }
 }
 

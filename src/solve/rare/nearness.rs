@@ -1,10 +1,9 @@
 //! How near a state is to blocking.
 
-use super::clock::holding_groups;
-use super::plan::Plan;
 use crate::allocate::instance::{Flow, Instance};
-use crate::allocate::rule::common;
-use crate::model::spectrum::SlotSet;
+use crate::allocate::slots::block::Layout;
+use crate::allocate::slots::spectrum::{Fibres, SlotBuffer, Spectrum};
+use crate::allocate::slots::words;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
@@ -17,11 +16,9 @@ const SLOT: u32 = 1;
 /// Sets every state without blocking behind those with some.
 const OPEN: u32 = 1 << 30;
 
-/// The rates of the jump chain, and the places at which blocking shows first.
-pub(super) struct Terrain<'a> {
-    pub plan: Plan<'a>,
-    pub leaving_rates: Vec<f64>,
-    pub group_of_class: Vec<usize>,
+/// The places at which blocking shows first.
+pub(super) struct Nearness<'a> {
+    instance: &'a Instance<'a>,
     /// For each pair, the flows of which one is blocked whenever any is.
     probes: Vec<Probe>,
     /// Fibres that must have a window of some width in common, for the probes that have one route.
@@ -76,48 +73,47 @@ fn stretches<'a>(instance: &'a Instance, choices: impl Iterator<Item = usize>) -
     all
 }
 
-impl<'a> Terrain<'a> {
-    pub fn new(plan: Plan<'a>) -> Self {
-        let instance = plan.instance;
-        let ((means, group_of_class), probes) = (holding_groups(instance), probes(instance));
+impl<'a> Nearness<'a> {
+    pub fn new(instance: &'a Instance<'a>) -> Self {
+        let probes = probes(instance);
         let (with_alternates, plain): (Vec<_>, Vec<_>) =
             probes.iter().map(|probe| probe.flow).partition(|&flow| instance.flows[flow].choices.len() > 1);
         let stretches = stretches(instance, plain.into_iter().map(|flow| instance.flows[flow].choices().start));
-        Self {
-            plan,
-            leaving_rates: means.iter().map(|mean| 1.0 / mean).collect(),
-            group_of_class,
-            probes,
-            stretches,
-            with_alternates,
-        }
+        Self { instance, probes, stretches, with_alternates }
     }
 
     /// The number of routes that a look at a state costs.
     pub fn size(&self) -> usize {
         self.stretches.len()
-            + self.with_alternates.iter().map(|&flow| self.plan.instance.flows[flow].choices.len()).sum::<usize>()
+            + self.with_alternates.iter().map(|&flow| self.instance.flows[flow].choices.len()).sum::<usize>()
     }
 
     /// About the traffic that it takes to shut a stretch, and whether it is shut. Beyond `enough` it is not worked out.
     #[inline(always)]
-    fn room<S: SlotSet>(&self, free: &[S], fibres: &[u16], width: u32, enough: u32) -> (u32, bool) {
-        let free = common(free, fibres);
-        let starts = free.starts(width);
-        let count = starts.count();
+    fn room<L: Layout>(
+        &self,
+        spectrum: &Spectrum<L>,
+        buffer: &mut SlotBuffer<L>,
+        fibres: impl Fibres,
+        width: u32,
+        enough: u32,
+    ) -> (u32, bool) {
+        let free = words::count(spectrum.common(fibres, buffer).words());
+        let starts = buffer.keep_starts(width);
+        let count = words::count(starts);
         if START * count >= enough && count > 0 {
             return (enough, false);
         }
-        (START * count + GAP * (count - starts.paired(1).count()) + SLOT * free.count(), count == 0)
+        (START * count + GAP * words::run_count(starts) + SLOT * free, count == 0)
     }
 
     #[inline(always)]
-    fn room_of_flow<S: SlotSet>(&self, free: &[S], flow: usize) -> (u32, bool) {
-        let (instance, mut total) = (self.plan.instance, (0, true));
+    fn room_of_flow<L: Layout>(&self, spectrum: &Spectrum<L>, buffer: &mut SlotBuffer<L>, flow: usize) -> (u32, bool) {
+        let (instance, mut total) = (self.instance, (0, true));
         for choice in instance.flows[flow].choices() {
             let mut least = (u32::MAX, false);
             for segment in instance.segments(choice) {
-                let (room, shut) = self.room(free, segment, instance.choices[choice].width, least.0);
+                let (room, shut) = self.room(spectrum, buffer, segment, instance.choices[choice].width, least.0);
                 least = (least.0.min(room), least.1 | shut);
             }
             total = (total.0 + least.0, total.1 & least.1);
@@ -127,14 +123,19 @@ impl<'a> Terrain<'a> {
 
     /// Lower is nearer to blocking. The flows of each pair of which some are blocked go to `shut`.
     #[inline(always)]
-    pub fn level<S: SlotSet>(&self, free: &[S], shut: &mut Vec<Range<usize>>) -> u32 {
+    pub fn level<L: Layout>(
+        &self,
+        spectrum: &Spectrum<L>,
+        buffer: &mut SlotBuffer<L>,
+        shut: &mut Vec<Range<usize>>,
+    ) -> u32 {
         let (mut least, mut any_shut) = (u32::MAX, false);
         for &(fibres, width) in &self.stretches {
-            let (room, shut) = self.room(free, fibres, width, least);
+            let (room, shut) = self.room(spectrum, buffer, fibres, width, least);
             (least, any_shut) = (least.min(room), any_shut | shut);
         }
         for &flow in &self.with_alternates {
-            let (room, shut) = self.room_of_flow(free, flow);
+            let (room, shut) = self.room_of_flow(spectrum, buffer, flow);
             (least, any_shut) = (least.min(room), any_shut | shut);
         }
         shut.clear();
@@ -142,7 +143,7 @@ impl<'a> Terrain<'a> {
             return least + OPEN;
         }
         for probe in &self.probes {
-            if shut.last() != Some(&probe.flows) && self.room_of_flow(free, probe.flow).1 {
+            if shut.last() != Some(&probe.flows) && self.room_of_flow(spectrum, buffer, probe.flow).1 {
                 shut.push(probe.flows.clone());
             }
         }

@@ -3,14 +3,16 @@
 //! the estimate is unbiased however the levels fall. A copy contributes the probability that a
 //! request would be blocked in its state, not a count of blocked requests.
 
-use super::Random;
-use super::spectrum::Witness;
-use super::terrain::Terrain;
-use super::walker::Walker;
+use super::nearness::Nearness;
+use super::network_copy::{Dynamics, NetworkCopy};
+use crate::allocate::admission::{Admission, CAUSES, Cause};
 use crate::allocate::instance::Instance;
-use crate::allocate::rule::{Admission, CAUSES, Cause, admit};
+use crate::allocate::occupancy::Witness;
+use crate::allocate::rule::Workspace;
+use crate::allocate::slots::block::{Block, Layout};
+use crate::allocate::slots::cpu::{Cpu, LayoutJob};
 use crate::model::error::Result;
-use crate::model::spectrum::SlotSet;
+use crate::solve::traffic::random::Random;
 
 /// Copies kept in each level.
 const COPIES: usize = 16;
@@ -58,7 +60,7 @@ impl Sums {
 }
 
 impl Witness for Sums {
-    fn blocked(&mut self, _: usize, _: Cause) {}
+    fn blocked(&mut self, _: usize, _: impl FnOnce() -> Cause) {}
 
     fn rerouted(&mut self, choice: usize) {
         self.rerouted[choice] += self.weight;
@@ -70,12 +72,14 @@ struct Member {
     level: u32,
     weight: f64,
     /// An index into the pool.
-    walker: usize,
+    copy: usize,
 }
 
 #[repr(align(128))]
-struct Ensemble<S> {
-    pool: Vec<Walker<S>>,
+struct Ensemble<'a, L: Layout> {
+    dynamics: &'a Dynamics<'a>,
+    nearness: &'a Nearness<'a>,
+    pool: Vec<NetworkCopy<L>>,
     idle: Vec<usize>,
     members: Vec<Member>,
     random: Random,
@@ -83,144 +87,161 @@ struct Ensemble<S> {
     /// Copies much less likely than the blocking itself add nothing, and share one level.
     floor: f64,
     shut: Vec<std::ops::Range<usize>>,
-    windows: Vec<S>,
+    workspace: Workspace<L>,
     spare: Vec<Member>,
 }
 
-impl<S: SlotSet> Ensemble<S> {
-    fn new(terrain: &Terrain, random: Random) -> Self {
-        Self {
-            pool: vec![Walker::empty(terrain)],
+struct NewEnsemble<'a>(&'a Dynamics<'a>, &'a Nearness<'a>, Random);
+
+impl<'a> LayoutJob for NewEnsemble<'a> {
+    type Output = Box<dyn AnyEnsemble + 'a>;
+
+    fn run<L: Layout>(self) -> Self::Output {
+        let Self(dynamics, nearness, random) = self;
+        let first = NetworkCopy::<L>::empty(dynamics);
+        Box::new(Ensemble {
+            dynamics,
+            nearness,
+            workspace: dynamics.rule.workspace(&first.network.spectrum),
+            pool: vec![first],
             idle: Vec::new(),
-            members: vec![Member { level: 0, weight: 1.0, walker: 0 }],
+            members: vec![Member { level: 0, weight: 1.0, copy: 0 }],
             random,
-            sums: Sums::zero(terrain.plan.instance),
+            sums: Sums::zero(dynamics.rule.instance),
             floor: DEEPEST,
             shut: Vec::new(),
-            windows: Vec::new(),
             spare: Vec::new(),
-        }
+        })
     }
+}
 
+impl<L: Layout> Ensemble<'_, L> {
     #[inline(always)]
-    fn duplicate(&mut self, terrain: &Terrain, walker: usize) -> usize {
-        let copy = self.idle.pop().unwrap_or_else(|| {
-            self.pool.push(Walker::empty(terrain));
+    fn duplicate(&mut self, copy: usize) -> usize {
+        let twin = self.idle.pop().unwrap_or_else(|| {
+            self.pool.push(NetworkCopy::empty(self.dynamics));
             self.pool.len() - 1
         });
-        if let Ok([to, from]) = self.pool.get_disjoint_mut([copy, walker]) {
+        if let Ok([to, from]) = self.pool.get_disjoint_mut([twin, copy]) {
             to.copy_from(from);
         }
-        copy
+        twin
     }
 
     /// Moves every copy by `jumps` jumps, and adds what it then sees to the sums.
     #[inline(always)]
-    fn advance(&mut self, terrain: &Terrain, jumps: usize) -> Result<()> {
-        let arrival_rate = terrain.plan.instance.rate;
+    fn advance(&mut self, jumps: usize) {
+        let (dynamics, arrival_rate) = (self.dynamics, self.dynamics.demand.rate);
         let (before, time_before) = (self.members.len(), self.sums.time);
         let mut index = 0;
         while index < self.members.len() {
-            let Member { mut weight, walker, .. } = self.members[index];
-            let leaving = self.pool[walker].leaving_rate(terrain);
+            let Member { mut weight, copy, .. } = self.members[index];
+            let leaving = self.pool[copy].leaving_rate(dynamics);
             let chance = arrival_rate / (arrival_rate + leaving);
             let mut point = if index >= before {
                 f64::INFINITY
             } else if chance < SCARCE_ARRIVALS {
-                let walker = self.duplicate(terrain, walker);
-                self.members.push(Member { level: 0, weight: weight * chance, walker });
+                let copy = self.duplicate(copy);
+                self.members.push(Member { level: 0, weight: weight * chance, copy });
                 weight *= 1.0 - chance;
                 self.random.uniform() * leaving
             } else {
-                self.pool[walker].random_point(terrain, &mut self.random)
+                self.pool[copy].random_point(dynamics, &mut self.random)
             };
             self.sums.weight = weight;
-            let (moving, mut arrivals) = (&mut self.pool[walker], 0);
+            let (moving, mut arrivals) = (&mut self.pool[copy], 0);
             for _ in 0..jumps {
-                arrivals += u64::from(moving.jump(terrain, point, &mut self.random, &mut self.sums));
-                point = moving.random_point(terrain, &mut self.random);
+                arrivals +=
+                    u64::from(moving.jump(dynamics, point, &mut self.workspace, &mut self.random, &mut self.sums));
+                point = moving.random_point(dynamics, &mut self.random);
             }
             self.sums.requests += arrivals;
             self.sums.arrivals += weight * arrivals as f64;
-            self.members[index] = Member { level: self.observe(terrain, walker, weight)?, weight, walker };
+            self.members[index] = Member { level: self.observe(copy, weight), weight, copy };
             index += 1;
         }
         self.sums.clock += (self.sums.time - time_before) * jumps as f64;
-        Ok(())
     }
 
     #[inline(always)]
-    fn observe(&mut self, terrain: &Terrain, walker: usize, weight: f64) -> Result<u32> {
-        let (instance, walker) = (terrain.plan.instance, &self.pool[walker]);
-        let time = weight / (instance.rate + walker.leaving_rate(terrain));
+    fn observe(&mut self, copy: usize, weight: f64) -> u32 {
+        let (rule, seen) = (self.dynamics.rule, &self.pool[copy]);
+        let (instance, spectrum) = (rule.instance, &seen.network.spectrum);
+        let time = weight / (instance.rate + seen.leaving_rate(self.dynamics));
         self.sums.time += time;
-        let level = terrain.level(&walker.spectrum.free, &mut self.shut);
+        let level = self.nearness.level(spectrum, &mut self.workspace.buffer, &mut self.shut);
         for flow in self.shut.iter().cloned().flatten() {
-            if let Admission::Blocked(cause) = admit(instance, &walker.spectrum.free, flow, &mut self.windows)?
-                && !instance.flows[flow].choices.is_empty()
+            if !instance.flows[flow].choices.is_empty()
+                && let Admission::NoRoom = rule.admit(spectrum, flow, &mut self.workspace, &mut || 0)
             {
                 self.sums.blocked[flow] += time;
-                self.sums.causes[cause as usize] += time * instance.flows[flow].share;
+                self.sums.causes[rule.cause(spectrum, flow, &mut self.workspace) as usize] +=
+                    time * instance.flows[flow].share;
             }
         }
-        Ok(level)
+        level
     }
 
     /// Cuts the copies, ordered from the nearest to blocking, into levels by their summed weight.
-    #[inline(always)]
-    fn resample(&mut self, terrain: &Terrain) {
+    fn resample(&mut self) {
         let mut sorted = std::mem::replace(&mut self.members, std::mem::take(&mut self.spare));
         sorted.sort_by_key(|member| member.level);
         let (mut first, mut end, mut beyond, mut ceiling) = (0, 0, 0.0, self.floor);
         for ties in sorted.chunk_by(|a, b| a.level == b.level) {
             beyond += ties.iter().map(|member| member.weight).sum::<f64>();
             if beyond > ceiling {
-                self.even_out(terrain, &sorted[first..end]);
+                self.even_out(&sorted[first..end]);
                 (first, ceiling) = (end, beyond * LEVEL_RATIO);
             }
             end += ties.len();
         }
-        self.even_out(terrain, &sorted[first..]);
+        self.even_out(&sorted[first..]);
         sorted.clear();
         self.spare = sorted;
     }
 
     /// Systematic resampling to copies of equal weight; the level keeps its weight exactly.
-    #[inline(always)]
-    fn even_out(&mut self, terrain: &Terrain, level: &[Member]) {
+    fn even_out(&mut self, level: &[Member]) {
         let weight = level.iter().map(|member| member.weight).sum::<f64>() / COPIES as f64;
         let (mut passed, mut given) = (self.random.uniform(), 0);
         for (i, member) in level.iter().enumerate() {
             passed += member.weight / weight;
             let due = if i + 1 == level.len() && weight > 0.0 { COPIES } else { (passed as usize).min(COPIES) };
             if due == given {
-                self.idle.push(member.walker);
+                self.idle.push(member.copy);
             }
-            for copy in given..due {
-                let walker = if copy == given { member.walker } else { self.duplicate(terrain, member.walker) };
-                self.members.push(Member { weight, walker, ..*member });
+            for place in given..due {
+                let copy = if place == given { member.copy } else { self.duplicate(member.copy) };
+                self.members.push(Member { weight, copy, ..*member });
             }
             given = due;
         }
     }
 }
 
-/// Hides the type of the slot sets, so that only a round is compiled for each.
+/// Hides the layout of the spectrum, so that only a round is compiled for each.
 pub(super) trait AnyEnsemble: Send {
-    fn round(&mut self, terrain: &Terrain, jumps: usize) -> Result<()>;
+    fn round(&mut self, jumps: usize) -> Result<()>;
     fn sums(&mut self) -> &mut Sums;
 }
 
-pub(super) fn new<S: SlotSet>(terrain: &Terrain, random: Random) -> Box<dyn AnyEnsemble> {
-    Box::new(Ensemble::<S>::new(terrain, random))
+pub(super) fn new<'a>(
+    dynamics: &'a Dynamics<'a>,
+    nearness: &'a Nearness<'a>,
+    random: Random,
+    cpu: Cpu,
+) -> Box<dyn AnyEnsemble + 'a> {
+    cpu.with_layout(dynamics.rule.instance.most_slots(), NewEnsemble(dynamics, nearness, random))
 }
 
-impl<S: SlotSet> AnyEnsemble for Ensemble<S> {
-    fn round(&mut self, terrain: &Terrain, jumps: usize) -> Result<()> {
-        S::compiled(
+impl<L: Layout> AnyEnsemble for Ensemble<'_, L> {
+    fn round(&mut self, jumps: usize) -> Result<()> {
+        L::Block::compiled(
             #[inline(always)]
-            || self.advance(terrain, jumps).map(|()| self.resample(terrain)),
-        )?;
+            || self.advance(jumps),
+        );
+        self.workspace.check()?;
+        self.resample();
         if self.sums.lost() > 0.0 {
             self.floor = (0.1 * self.sums.lost() / self.sums.time).max(DEEPEST);
         }

@@ -1,14 +1,20 @@
 //! Rare events: independent weighted ensembles, run until their interval is narrow enough.
 
-use super::ensemble::{self, AnyEnsemble, Sums};
-use super::plan::Plan;
-use super::terrain::Terrain;
-use super::{Random, Run, interval};
+mod ensemble;
+mod nearness;
+mod network_copy;
+
+use super::simulate::bursts::Bursts;
+use super::simulate::interval;
+use super::simulate::run::Run;
+use super::solution::{Estimate, Groups, Solution};
+use crate::allocate::admission::Cause;
 use crate::allocate::instance::Instance;
-use crate::allocate::rule::Cause;
+use crate::allocate::rule::Rule;
 use crate::model::error::{Error, Result};
-use crate::model::spectrum::SlotSet;
-use crate::solve::solution::{Estimate, Groups, Solution};
+use ensemble::{AnyEnsemble, Sums};
+use nearness::Nearness;
+use network_copy::Dynamics;
 use rayon::prelude::*;
 
 const REPLICATIONS: usize = 24;
@@ -18,7 +24,7 @@ const LEAST_MEASURED: f64 = 20.0;
 /// Simulated requests, over all copies.
 const DEFAULT_CAP: u64 = 1_000_000_000;
 
-pub(in crate::solve) fn applies(instance: &Instance) -> Result<()> {
+pub(super) fn applies(instance: &Instance) -> Result<()> {
     const MOST_CHOICES: usize = 300_000;
     let needs = if !instance.is_markov() {
         "exponential holding times"
@@ -33,19 +39,12 @@ pub(in crate::solve) fn applies(instance: &Instance) -> Result<()> {
 }
 
 /// Runs until the clock shows `time`, or `requests` have been simulated.
-fn run_until(
-    ensemble: &mut dyn AnyEnsemble,
-    terrain: &Terrain,
-    run: &Run,
-    jumps: usize,
-    time: f64,
-    requests: u64,
-) -> Result<()> {
+fn run_until(ensemble: &mut dyn AnyEnsemble, run: &Run, jumps: usize, time: f64, requests: u64) -> Result<()> {
     while ensemble.sums().clock < time && ensemble.sums().requests < requests {
         // Rounds go in pairs, to weigh odd and even numbers of connections alike.
         for _ in 0..2 {
             run.control.check()?;
-            ensemble.round(terrain, jumps)?;
+            ensemble.round(jumps)?;
         }
     }
     Ok(())
@@ -64,14 +63,11 @@ fn jumps_per_round(instance: &Instance) -> usize {
     ((0.4 * per_fibre / busiest) as usize).min(2_000) | 1
 }
 
-pub(super) fn solve<S: SlotSet>(run: &Run) -> Result<Solution> {
-    applies(run.instance)?;
-    measure(run, Plan::new::<S>(run.instance), ensemble::new::<S>)
-}
-
-fn measure(run: &Run, plan: Plan, new_ensemble: fn(&Terrain, Random) -> Box<dyn AnyEnsemble>) -> Result<Solution> {
+pub(super) fn solve(run: &Run) -> Result<Solution> {
     let (instance, options) = (run.instance, run.options);
-    let terrain = Terrain::new(plan);
+    applies(instance)?;
+    let (rule, nearness) = (Rule::new(instance)?, Nearness::new(instance));
+    let dynamics = Dynamics::new(&rule, &run.demand);
     let jumps = jumps_per_round(instance);
     let longest = instance.active_classes().into_iter().map(|class| instance.mean_holding(class)).fold(0.0, f64::max);
     // At a tiny load the empty network takes up the time, and a connection stands for a step.
@@ -79,14 +75,14 @@ fn measure(run: &Run, plan: Plan, new_ensemble: fn(&Terrain, Random) -> Box<dyn 
     let burn_in =
         options.warmup.map_or(BURN_IN * unit + 20.0 / instance.rate, |requests| requests as f64 / instance.rate);
     // Looking at every route can cost more than the jumps between two looks.
-    let look_cost = (terrain.size() as u64 / (2 * jumps as u64)).max(1) + 8 / jumps as u64;
+    let look_cost = (nearness.size() as u64 / (2 * jumps as u64)).max(1) + 8 / jumps as u64;
     let cap = options.requests.or(options.max_requests).unwrap_or(DEFAULT_CAP / look_cost);
     let share = |requests: u64| requests.div_ceil(REPLICATIONS as u64);
 
     run.control.report("warming up", 0.0);
     let warmed = (0..REPLICATIONS).into_par_iter().map(|index| {
-        let mut ensemble = new_ensemble(&terrain, run.random(index));
-        run_until(&mut *ensemble, &terrain, run, jumps, burn_in, share(cap.max(DEFAULT_CAP / look_cost)))?;
+        let mut ensemble = ensemble::new(&dynamics, &nearness, run.random(index)[0].clone(), run.cpu);
+        run_until(&mut *ensemble, run, jumps, burn_in, share(cap.max(DEFAULT_CAP / look_cost)))?;
         let settled = std::mem::replace(ensemble.sums(), Sums::zero(instance)).clock >= burn_in;
         Ok((ensemble, settled))
     });
@@ -96,7 +92,7 @@ fn measure(run: &Run, plan: Plan, new_ensemble: fn(&Terrain, Random) -> Box<dyn 
     let mut time = LEAST_MEASURED * unit;
     let (estimate, requests) = loop {
         let each = ensembles.par_iter_mut().with_max_len(1);
-        each.try_for_each(|ensemble| run_until(&mut **ensemble, &terrain, run, jumps, time, share(cap)))?;
+        each.try_for_each(|ensemble| run_until(&mut **ensemble, run, jumps, time, share(cap)))?;
         let all: Vec<_> = ensembles.iter_mut().map(|ensemble| &*ensemble.sums()).collect();
         let sums: Vec<_> = all.iter().map(|sums| (sums.lost() + stranded * sums.time, sums.time)).collect();
         let (estimate, requests) = (of_replications(&sums), all.iter().map(|sums| sums.requests).sum::<u64>());
@@ -110,7 +106,7 @@ fn measure(run: &Run, plan: Plan, new_ensemble: fn(&Terrain, Random) -> Box<dyn 
 
     let mut solution =
         summed(instance, &ensembles.iter_mut().map(|ensemble| &*ensemble.sums()).collect::<Vec<_>>(), stranded);
-    solution.summary.requests = requests;
+    (solution.summary.requests, solution.summary.seed) = (requests, Some(run.seed()));
     run.check_precision(
         &mut solution,
         estimate,
@@ -149,7 +145,7 @@ fn summed(instance: &Instance, replications: &[&Sums], stranded: f64) -> Solutio
         .map(|(i, c)| total(&|sums| sums.rerouted[i]) / arrivals / instance.flows[c.flow as usize].share)
         .collect();
     let overall = total(&Sums::lost) / time;
-    let plain_bound = interval::of_counts(&[(0.0, time * instance.rate)]).1;
+    let plain_bound = interval::of_counts(&[(0.0, time * instance.rate)], Bursts::expected(instance).length(1.0)).1;
     solution.groups = Some(Groups::estimate(instance, |members| {
         let (mut sums, mut share) = ([(0.0, 0.0); REPLICATIONS], 0.0);
         for (flow, weight) in members {

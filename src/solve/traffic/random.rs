@@ -2,8 +2,9 @@
 
 /// Lehmer's generator on 128 bits, of which the high half is used; its period is 2^126. The
 /// multiplier is that of PCG's cheap variants. It takes half the instructions of the generators
-/// of `rand`, and the hot loop draws three or four words a request.
-pub(super) struct Random(u128);
+/// of `rand`, and the hot loop draws two or three words a request.
+#[derive(Clone)]
+pub(crate) struct Random(u128);
 
 impl Random {
     pub fn new(seed: [u8; 16]) -> Self {
@@ -16,6 +17,22 @@ impl Random {
         (self.0 >> 64) as u64
     }
 
+    /// Two words for the price of one. Each is uniform, and their high halves are independent, which
+    /// is all that shows in a choice among far fewer than 2^32 things.
+    #[inline(always)]
+    pub fn two_choices(&mut self) -> [u64; 2] {
+        let word = self.word();
+        [word, word.rotate_left(32)]
+    }
+
+    /// With words, held as floats.
+    #[inline(always)]
+    pub fn fill(&mut self, numbers: &mut [f64]) {
+        let mut own = self.clone();
+        numbers.iter_mut().for_each(|number| *number = f64::from_bits(own.word()));
+        *self = own;
+    }
+
     #[inline(always)]
     pub fn uniform(&mut self) -> f64 {
         fraction(self.word())
@@ -26,12 +43,12 @@ const TWO_TO_52: f64 = (1_u64 << 52) as f64;
 
 /// A number below 2^52, converted by operations that every vector unit has.
 #[inline(always)]
-pub(super) fn small_float(number: u64) -> f64 {
+pub(crate) fn small_float(number: u64) -> f64 {
     f64::from_bits(TWO_TO_52.to_bits() | number) - TWO_TO_52
 }
 
 /// Strictly between 0 and 1.
 #[inline(always)]
-pub(super) fn fraction(word: u64) -> f64 {
+pub(crate) fn fraction(word: u64) -> f64 {
     (small_float(word >> 12) + 0.5) / TWO_TO_52
 }

@@ -1,0 +1,153 @@
+//! Questions about a set of slots of any length.
+
+use crate::model::mode::Fit;
+
+/// A number below `count`, from a word that is uniform on all 64 bits.
+#[inline(always)]
+pub(crate) fn scaled(random: u64, count: u64) -> u64 {
+    ((u128::from(random) * u128::from(count)) >> 64) as u64
+}
+
+#[inline(always)]
+pub(crate) fn count(set: &[u64]) -> u32 {
+    set.iter().map(|word| word.count_ones()).sum()
+}
+
+#[inline(always)]
+pub(crate) fn is_empty(set: &[u64]) -> bool {
+    set.iter().fold(0, |all, word| all | word) == 0
+}
+
+#[inline(always)]
+pub(crate) fn members(set: &[u64]) -> impl Iterator<Item = u32> {
+    set.iter().zip((0..).step_by(64)).flat_map(|(&word, base)| {
+        let rest = std::iter::successors(Some(word), |&rest| Some(rest & rest.wrapping_sub(1)));
+        rest.take_while(|&rest| rest != 0).map(move |rest| base + rest.trailing_zeros())
+    })
+}
+
+/// The number of runs of members.
+#[inline(always)]
+pub(crate) fn run_count(set: &[u64]) -> u32 {
+    let (mut runs, mut carry) = (0, 0);
+    for &word in set {
+        runs += (word & !(word << 1 | carry)).count_ones();
+        carry = word >> 63;
+    }
+    runs
+}
+
+/// The start that `fit` takes, of one or more. Only random fit calls `random`.
+#[inline(always)]
+pub(crate) fn chosen(fit: Fit, starts: &[u64], random: impl FnOnce() -> u64) -> u32 {
+    // A gap that is n slots too wide gives a run of n + 1 starts.
+    match fit {
+        Fit::First => first(starts),
+        Fit::Random => pick(starts, random()),
+        Fit::Last => last(starts),
+        Fit::Best => shortest_run(starts),
+        Fit::Exact => lone_member(starts).unwrap_or_else(|| first(starts)),
+    }
+}
+
+#[inline(always)]
+fn filled_words(set: &[u64]) -> u64 {
+    set.iter().enumerate().fold(0, |filled, (i, &word)| filled | u64::from(word != 0) << i)
+}
+
+#[inline(always)]
+fn first(set: &[u64]) -> u32 {
+    let word = filled_words(set).trailing_zeros();
+    64 * word + set[word as usize].trailing_zeros()
+}
+
+#[inline(always)]
+fn last(set: &[u64]) -> u32 {
+    let word = filled_words(set).ilog2();
+    64 * word + set[word as usize].ilog2()
+}
+
+/// The member that `random`, uniform on all 64 bits, selects.
+#[inline(always)]
+fn pick(set: &[u64], random: u64) -> u32 {
+    let rank = scaled(random, count(set).into()) as u32;
+    let (mut word, mut before, mut through) = (0, 0, 0);
+    for lower in &set[..set.len() - 1] {
+        through += lower.count_ones();
+        word += usize::from(through <= rank);
+        before = std::hint::select_unpredictable(through <= rank, through, before);
+    }
+    64 * word as u32 + select(set[word], rank - before)
+}
+
+/// The position of the bit of `word` that has `rank` set bits below it.
+#[inline(always)]
+fn select(word: u64, rank: u32) -> u32 {
+    // The deposit instruction is slow on the processors that lack VAES.
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("vaes") && is_x86_feature_detected!("bmi2") {
+        // SAFETY: bmi2 has just been detected.
+        return unsafe { std::arch::x86_64::_pdep_u64(1 << (rank % 64), word) }.trailing_zeros();
+    }
+    const EACH_BYTE: u64 = u64::MAX / 0xff;
+    /// By byte and rank.
+    static POSITIONS: [[u8; 8]; 256] = {
+        let mut table = [[0; 8]; 256];
+        let mut index = 0;
+        while index < 8 * table.len() {
+            let (byte, bit) = (index / 8, index % 8);
+            table[byte][(byte % (1 << bit)).count_ones() as usize] += (byte >> bit & 1) as u8 * bit as u8;
+            index += 1;
+        }
+        table
+    };
+    let twos = word - (word >> 1 & (0x55 * EACH_BYTE));
+    let fours = (twos & (0x33 * EACH_BYTE)) + (twos >> 2 & (0x33 * EACH_BYTE));
+    let through = ((fours + (fours >> 4)) & (0x0f * EACH_BYTE)).wrapping_mul(EACH_BYTE);
+    let beyond_rank = (through + u64::from(0x7f - rank % 64) * EACH_BYTE) & (0x80 * EACH_BYTE);
+    let shift = beyond_rank.trailing_zeros() & 56;
+    let within = rank - u32::from((through << 8 >> shift) as u8);
+    shift + u32::from(POSITIONS[usize::from((word >> shift) as u8)][within as usize % 8])
+}
+
+/// The members of 128 slots at which a run begins, and those at which one ends.
+#[inline(always)]
+fn run_edges(set: &[u64], pair: usize) -> (u128, u128) {
+    let word = |index: usize| u128::from(set.get(index).copied().unwrap_or(0));
+    let own = word(2 * pair) | word(2 * pair + 1) << 64;
+    (own & !(own << 1 | word((2 * pair).wrapping_sub(1)) >> 63), own & !(own >> 1 | word(2 * pair + 2) << 127))
+}
+
+/// The lowest member that has no neighbour.
+#[inline(always)]
+fn lone_member(set: &[u64]) -> Option<u32> {
+    (0..set.len().div_ceil(2)).find_map(|pair| {
+        let (lows, highs) = run_edges(set, pair);
+        (lows & highs != 0).then(|| 128 * pair as u32 + (lows & highs).trailing_zeros())
+    })
+}
+
+/// Where the lowest of the shortest runs begins.
+#[inline(always)]
+fn shortest_run(set: &[u64]) -> u32 {
+    if set.len() > 2
+        && let Some(lone) = lone_member(set)
+    {
+        return lone;
+    }
+    let (mut least, mut open) = (u32::MAX, None);
+    for pair in 0..set.len().div_ceil(2) {
+        let (base, (mut lows, mut highs)) = (128 * pair as u32, run_edges(set, pair));
+        while highs != 0 {
+            let low = open.take().unwrap_or_else(|| {
+                let low = base + lows.trailing_zeros();
+                lows &= lows - 1;
+                low
+            });
+            least = least.min((base + highs.trailing_zeros() - low) << 16 | low);
+            highs &= highs - 1;
+        }
+        open = open.or((lows != 0).then(|| base + lows.trailing_zeros()));
+    }
+    least & 0xffff
+}
