@@ -184,6 +184,18 @@ impl<'a> Instance<'a> {
         self.routes.pairs.iter().filter(|pair| has_traffic(&(pair.from as usize, pair.to as usize))).count()
     }
 
+    /// Whether no connection is ever made.
+    pub fn is_idle(&self) -> bool {
+        self.rate == 0.0 || self.choices.is_empty()
+    }
+
+    /// Whether a seed gives both the same requests.
+    pub fn has_traffic_of(&self, other: &Self) -> bool {
+        let demand = |own: &Self, flow: &Flow| (flow.share, own.scenario.classes[flow.class as usize].holding);
+        self.rate == other.rate
+            && self.flows.iter().map(|flow| demand(self, flow)).eq(other.flows.iter().map(|flow| demand(other, flow)))
+    }
+
     pub fn most_slots(&self) -> u32 {
         self.slots.iter().copied().max().unwrap_or(0)
     }
@@ -193,10 +205,20 @@ impl<'a> Instance<'a> {
         Some(self.slots[0]).filter(|&first| self.slots.iter().all(|&slots| slots == first))
     }
 
+    /// `routes.links` as fibres.
+    #[inline]
+    pub fn all_fibres(&self) -> &[u16] {
+        self.two_way_fibres.as_ref().unwrap_or(&self.routes.links)
+    }
+
+    #[inline]
+    pub fn fibres_of_path(&self, path: usize) -> &[u16] {
+        &self.all_fibres()[self.routes.paths[path].span()]
+    }
+
     #[inline]
     pub fn fibres(&self, choice: usize) -> &[u16] {
-        let span = self.routes.paths[self.choices[choice].path as usize].span();
-        &self.two_way_fibres.as_ref().unwrap_or(&self.routes.links)[span]
+        self.fibres_of_path(self.choices[choice].path as usize)
     }
 
     /// The directed links of a choice.

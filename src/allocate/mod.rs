@@ -4,5 +4,6 @@ pub(crate) mod admission;
 pub(crate) mod choices;
 pub(crate) mod instance;
 pub(crate) mod occupancy;
+pub(crate) mod policy;
 pub(crate) mod rule;
 pub(crate) mod slots;

@@ -153,7 +153,7 @@ mod tests {
             let scenario = Scenario::new(&network, &Class::list(&[1, 4, 9]).unwrap()).unwrap();
             let scenario = scenario.load(1.0).unwrap().guard(1).unwrap().mode(mode).unwrap();
             let instance = Instance::new(&scenario, &Control::default()).unwrap();
-            let rule = Rule::new(&instance).unwrap();
+            let rule = Rule::new(&instance, &Control::default()).unwrap();
             let (mut network, mut rng) = (Occupancy::<UpTo128>::empty(&rule), rand_pcg::Pcg64Mcg::seed_from_u64(7));
             let (mut live, mut blocked, mut workspace) = (Vec::new(), 0, rule.workspace(&network.spectrum));
             for _ in 0..20_000 {

@@ -3,19 +3,20 @@
 use super::admission::{Admission, Cause};
 use super::choices::{Choices, Part};
 use super::instance::Instance;
+use super::policy::consult::{Adviser, Desk};
 use super::slots::block::{Block, Layout};
 use super::slots::spectrum::{Fibres, SlotBuffer, Spectrum};
 use super::slots::words;
-use crate::model::error::{Error, Result, bail};
+use crate::model::control::Control;
+use crate::model::error::{Error, Result};
 use crate::model::mode::{Fit, Mode};
-use crate::model::policy::{Policy, Request, RouteOption};
 
 /// What all copies of a network share.
 pub(crate) struct Rule<'a> {
     pub instance: &'a Instance<'a>,
     pub choices: Choices<'a>,
     mode: Mode,
-    policy: Option<&'a dyn Policy>,
+    policy: Option<Adviser<'a>>,
 }
 
 /// What one thread needs to apply the rule.
@@ -25,18 +26,14 @@ pub(crate) struct Workspace<L: Layout> {
     pub starts: Vec<u16>,
     /// The first failure of a policy. It ends the run.
     failure: Option<Error>,
-}
-
-impl<L: Layout> Workspace<L> {
-    pub fn check(&mut self) -> Result<()> {
-        self.failure.take().map_or(Ok(()), Err)
-    }
+    desk: Option<Box<Desk>>,
 }
 
 impl<'a> Rule<'a> {
-    pub fn new(instance: &'a Instance<'a>) -> Result<Self> {
-        let (mode, policy) = (instance.scenario.mode, instance.scenario.policy.as_deref());
-        Ok(Self { instance, choices: Choices::new(instance), mode, policy })
+    pub fn new(instance: &'a Instance<'a>, control: &Control) -> Result<Self> {
+        let policy =
+            instance.scenario.policy.as_ref().map(|strategy| Adviser::new(instance, strategy, control)).transpose()?;
+        Ok(Self { instance, choices: Choices::new(instance), mode: instance.scenario.mode, policy })
     }
 
     pub fn empty_spectrum<L: Layout>(&self) -> Spectrum<L> {
@@ -44,7 +41,7 @@ impl<'a> Rule<'a> {
     }
 
     pub fn workspace<L: Layout>(&self, spectrum: &Spectrum<L>) -> Workspace<L> {
-        Workspace { buffer: spectrum.buffer(), starts: Vec::new(), failure: None }
+        Workspace { buffer: spectrum.buffer(), starts: Vec::new(), failure: None, desk: None }
     }
 
     /// The index in the instance of a flow's choice.
@@ -86,7 +83,7 @@ impl<'a> Rule<'a> {
         random: &mut impl FnMut() -> u64,
     ) -> Admission {
         if fit.is_none()
-            && let Some(policy) = self.policy
+            && let Some(policy) = &self.policy
             && let Some(admission) = self.ask(policy, spectrum, flow, workspace)
         {
             return admission;
@@ -182,7 +179,7 @@ impl<'a> Rule<'a> {
     #[inline(never)]
     fn ask<L: Layout>(
         &self,
-        policy: &dyn Policy,
+        adviser: &Adviser,
         spectrum: &Spectrum<L>,
         flow: usize,
         workspace: &mut Workspace<L>,
@@ -190,51 +187,18 @@ impl<'a> Rule<'a> {
         if workspace.failure.is_some() {
             return Some(Admission::Refused);
         }
-        self.consult(policy, spectrum, flow, &mut workspace.buffer).unwrap_or_else(|error| {
+        let desk = workspace.desk.get_or_insert_with(|| adviser.lend_desk());
+        adviser.consult(&self.choices, spectrum, flow, &mut workspace.buffer, desk).unwrap_or_else(|error| {
             workspace.failure = Some(error);
             Some(Admission::Refused)
         })
     }
 
-    /// Asks a custom policy, unless no route has an aligned window.
-    fn consult<L: Layout>(
-        &self,
-        policy: &dyn Policy,
-        spectrum: &Spectrum<L>,
-        flow: usize,
-        buffer: &mut SlotBuffer<L>,
-    ) -> Result<Option<Admission>> {
-        let instance = self.instance;
-        let network = &instance.scenario.network;
-        let class = &instance.scenario.classes[instance.flows[flow].class as usize];
-        let mut request = Request { class, options: Vec::new() };
-        let mut ranks = Vec::new();
-        for (rank, part) in self.choices.of(flow).iter().enumerate() {
-            let (width, links) = (part.width(), instance.links(self.choice(flow, rank)));
-            let free = words::count(spectrum.common(self.choices.fibres(part), buffer).words()) as usize;
-            let starts: Vec<usize> = words::members(buffer.keep_starts(width)).map(|start| start as usize).collect();
-            if !starts.is_empty() {
-                let (path, km) = (network.names_along(links), network.km_of(links));
-                request.options.push(RouteOption { path, km, width: width as usize, free, starts });
-                ranks.push(rank);
-            }
+    /// Ends a spell of work, and tells of a policy that failed in it.
+    pub fn pause<L: Layout>(&self, workspace: &mut Workspace<L>) -> Result<()> {
+        if let Some((adviser, desk)) = self.policy.as_ref().zip(workspace.desk.take()) {
+            adviser.take_back(desk);
         }
-        if ranks.is_empty() {
-            return Ok(None);
-        }
-        let Some((index, start)) = policy.choose(&request)? else {
-            return Ok(Some(Admission::Refused));
-        };
-        let Some(option) = request.options.get(index) else {
-            bail!("the policy chose option {index}, but the options are numbered 0 to {}", ranks.len() - 1);
-        };
-        if option.starts.binary_search(&start).is_err() {
-            bail!(
-                "the policy chose start {start} on {}, where the request does not fit; choose one of the option's starts",
-                option.path.join(" → ")
-            );
-        }
-        let part = self.choices.of(flow)[ranks[index]].at(start as u32);
-        Ok(Some(Admission::Aligned { rank: ranks[index], part }))
+        workspace.failure.take().map_or(Ok(()), Err)
     }
 }

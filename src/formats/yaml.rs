@@ -9,7 +9,7 @@ use std::fmt;
 use std::path::Path;
 
 /// The version of the format that this release writes, and the newest that it reads.
-pub(crate) const VERSION: u32 = 1;
+pub(crate) const VERSION: u32 = 2;
 
 /// Reads a file whose top-level `version` is one that this release knows. `T` sees that key too.
 pub(crate) fn read<T: DeserializeOwned>(path: &Path) -> Result<T> {
@@ -37,7 +37,7 @@ pub(super) fn line_of_key(text: &str, key: &str) -> Option<usize> {
 fn check_version(version: Option<Scalar>, text: &str) -> Parsed<()> {
     let line = || line_of_key(text, "version").unwrap_or(1);
     match version {
-        Some(Scalar::Number(version)) if version == f64::from(VERSION) => Ok(()),
+        Some(Scalar::Number(version)) if (1..=VERSION).any(|known| version == f64::from(known)) => Ok(()),
         Some(Scalar::Number(version)) if version > f64::from(VERSION) => fail!(
             line(),
             "the file has version {version}, newer than the version {VERSION} that this eonscript reads; update eonscript"

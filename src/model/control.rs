@@ -32,6 +32,11 @@ impl Control {
         self.cancelled.load(Ordering::Relaxed)
     }
 
+    /// For machine code, which reads it in every loop.
+    pub(crate) fn flag(&self) -> &AtomicBool {
+        &self.cancelled
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         if self.is_cancelled() { Err(Error::interrupted()) } else { Ok(()) }
     }

@@ -2,6 +2,7 @@
 
 use super::class::Class;
 use super::error::Result;
+use super::window::{LinkState, Window};
 
 /// Chooses among the aligned windows of a request, in place of the mode's fit rule.
 ///
@@ -37,4 +38,14 @@ pub struct RouteOption<'a> {
     pub free: usize,
     /// Every slot at which the request can start, rising from 0.
     pub starts: Vec<usize>,
+    /// Its place among the routes of the pair, from 0.
+    pub rank: usize,
+    pub(crate) lowest: Window<'a>,
+}
+
+impl<'a> RouteOption<'a> {
+    /// Its links. Their `before` and `after` are those of the lowest start.
+    pub fn links(&self) -> impl ExactSizeIterator<Item = LinkState<'a>> + use<'a> {
+        self.lowest.links()
+    }
 }

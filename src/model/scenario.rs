@@ -4,6 +4,7 @@ use super::check::{check_size, counted, non_negative, positive, spell, spell_rou
 use super::class::{self, Class};
 use super::control::Control;
 use super::error::{Result, bail};
+use super::heuristics;
 use super::limits;
 use super::mode::Mode;
 use super::modulation::Modulation;
@@ -11,7 +12,9 @@ use super::network::Network;
 use super::policy::Policy;
 use super::route::Route;
 use super::route_table::RouteTable;
+use super::strategy::{Body, Cost, ScoreOptions, Strategy};
 use super::traffic::{RateFunction, Rates, Traffic, Weights};
+use super::window::Window;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
@@ -40,7 +43,7 @@ pub struct Scenario {
     /// Sorted node indices; `None` is every node.
     pub(crate) converters: Option<Arc<[usize]>>,
     pub(crate) two_way: bool,
-    pub(crate) policy: Option<Arc<dyn Policy>>,
+    pub(crate) policy: Option<Strategy>,
 }
 
 impl Scenario {
@@ -178,7 +181,43 @@ impl Scenario {
     /// A rule of your own that chooses the route and the start.
     #[must_use]
     pub fn policy(&self, policy: impl Policy + 'static) -> Self {
-        Self { policy: Some(Arc::new(policy)), ..self.clone() }
+        self.with_strategy(Strategy { options: ScoreOptions::default(), body: Body::PolicyFunction(Arc::new(policy)) })
+    }
+
+    /// Takes the window of least cost. A cost is some numbers, compared in order; `None` leaves the window out.
+    /// Ties go to the earlier route, then to the lower start.
+    #[must_use]
+    pub fn score<C: AsRef<[f64]>>(
+        &self,
+        cost: impl Fn(&Window<'_>) -> Option<C> + Send + Sync + 'static,
+        options: &ScoreOptions,
+    ) -> Self {
+        let checked = move |window: &Window, list: &mut Cost| {
+            let Some(cost) = cost(window) else { return Ok(()) };
+            list.extend(cost.as_ref().iter().map(|&part| (part, 0)));
+            match list.iter().any(|part| part.0.is_nan()) || list.is_empty() {
+                true => bail!(
+                    "the score gave {:?} for {window:?}; a cost needs at least one number, and no NaN",
+                    cost.as_ref()
+                ),
+                false => Ok(()),
+            }
+        };
+        self.with_strategy(Strategy { options: options.clone(), body: Body::ScoreFunction(Arc::new(checked)) })
+    }
+
+    /// A named rule, such as "FF-KSP", "MSCL-KSP" or "TUNED".
+    pub fn heuristic(&self, name: &str) -> Result<Self> {
+        heuristics::named(name).map(|strategy| self.with_strategy(strategy))
+    }
+
+    pub(crate) fn with_strategy(&self, strategy: Strategy) -> Self {
+        Self { policy: Some(strategy), ..self.clone() }
+    }
+
+    /// Whether its policy is a function, which cannot be written as data.
+    pub(crate) fn has_opaque_policy(&self) -> bool {
+        self.policy.as_ref().is_some_and(|strategy| strategy.program().is_none())
     }
 
     /// The network of this scenario.
@@ -212,7 +251,7 @@ impl Scenario {
             ("slot width", (self.slot_ghz != DEFAULT_SLOT_GHZ).then(|| format!("{} GHz", spell(self.slot_ghz)))),
             ("converters", self.converters.as_deref().map(names)),
             ("connections", self.two_way.then(|| "two-way".to_owned())),
-            ("policy", self.policy.as_ref().map(|_| "custom".to_owned())),
+            ("policy", self.policy.as_ref().map(|strategy| strategy.name().to_owned())),
         ];
         all.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
     }

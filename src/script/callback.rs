@@ -1,11 +1,9 @@
 //! A script's closure that Rust can keep, and call from any thread.
 #![allow(deprecated, reason = "Rhai marks its stored call context as volatile in this way")]
 
-use super::convert::{array, described, map, node_value, or_unit};
 use super::diagnostic;
 use super::host::Host;
-use crate::model::error::{Result, bail};
-use crate::model::policy::{Policy, Request, RouteOption};
+use crate::model::error::Result;
 use rhai::{Array, Dynamic, Engine, FnPtr, FuncArgs, Map, NativeCallContext, NativeCallContextStore};
 use std::sync::{Arc, PoisonError};
 
@@ -32,10 +30,14 @@ fn detached(value: &Dynamic, depth: usize) -> Dynamic {
     copy
 }
 
+pub(super) fn detached_function(mut function: FnPtr) -> FnPtr {
+    function.iter_curry_mut().for_each(|value| *value = detached(value, 0));
+    function
+}
+
 impl Callback {
-    pub fn new(host: &Arc<Host>, build: BuildEngine, context: &NativeCallContext, mut function: FnPtr) -> Self {
-        function.iter_curry_mut().for_each(|value| *value = detached(value, 0));
-        Self { build, host: host.clone(), function, context: context.store_data() }
+    pub fn new(host: &Arc<Host>, build: BuildEngine, context: &NativeCallContext, function: FnPtr) -> Self {
+        Self { build, host: host.clone(), function: detached_function(function), context: context.store_data() }
     }
 
     pub fn call(&self, arguments: impl FuncArgs) -> Result<Dynamic> {
@@ -45,32 +47,5 @@ impl Callback {
         let result = self.function.call_within_context(&self.context.create_context(&engine), arguments);
         spare().push(engine);
         result.map_err(|error| diagnostic::in_one_line(&self.host, &error))
-    }
-}
-
-impl Policy for Callback {
-    fn choose(&self, request: &Request<'_>) -> Result<Option<(usize, usize)>> {
-        let whole = |number: usize| Dynamic::from(number as i64);
-        let offer = |option: &RouteOption| {
-            map([
-                ("path", array(option.path.iter().map(|name| node_value(name))).into()),
-                ("hops", whole(option.path.len() - 1)),
-                ("km", or_unit(option.km)),
-                ("width", whole(option.width)),
-                ("free", whole(option.free)),
-                ("starts", array(option.starts.iter().map(|&start| start as i64)).into()),
-                ("class", Dynamic::from(request.class.clone())),
-            ])
-        };
-        let answer = self.call((array(request.options.iter().map(offer)),)).map_err(|e| e.at("the policy failed"))?;
-        let index = |value: &Dynamic| super::convert::count("the policy's route and start", value, 0, 1_000_000);
-        match answer.read_lock::<Array>().as_deref().map(Vec::as_slice) {
-            Some([route, start]) => Ok(Some((index(route)?, index(start)?))),
-            _ if answer.is_unit() => Ok(None),
-            _ => bail!(
-                "a policy must return [route, start], such as [0, routes[0].starts[0]], or () to refuse; not {}",
-                described(&answer)
-            ),
-        }
     }
 }

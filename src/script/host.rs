@@ -1,9 +1,11 @@
 //! What scripts reach outside themselves: output, parameters, files, the store and the cluster.
 
 use super::memory_watch::MemoryWatch;
+use crate::allocate::policy::machine_code;
 use crate::model::check::counted;
 use crate::model::control::Control;
 use crate::model::error::{Error, Result, nearest};
+use crate::model::scenario::Scenario;
 use crate::report::export::Format;
 use crate::report::plot::Plot;
 use crate::solve::solver::Solver;
@@ -151,6 +153,16 @@ impl Host {
         notes.into_iter().filter_map(|note| note.strip_prefix("warning: ")).for_each(|warning| self.warn(warning));
     }
 
+    /// Tells of a system on which trees cannot become machine code.
+    pub fn warn_if_interpreted<'a>(&self, scenarios: impl IntoIterator<Item = &'a Scenario>) {
+        let has_tree = |scenario: &Scenario| scenario.policy.is_some() && !scenario.has_opaque_policy();
+        if let Some(why) = scenarios.into_iter().any(has_tree).then(machine_code::obstacle).flatten() {
+            self.warn(&format!(
+                "policies are interpreted, about 10 times slower, as no machine code can be run here: {why}"
+            ));
+        }
+    }
+
     /// A path is relative to the script that names it; one typed after `--set`, to where it was typed.
     pub(super) fn path(&self, source: Option<&str>, path: &str, reading: bool) -> PathBuf {
         let typed =
@@ -175,6 +187,7 @@ impl Host {
         };
         let mut sweep =
             store.filter(|_| sweep.store.is_none()).map_or_else(|| sweep.clone(), |store| sweep.store(store));
+        self.warn_if_interpreted(sweep.points.iter());
         sweep.refresh = self.settings.refresh;
         let finished = self.long(|control| sweep.execute(solvers, &self.settings.place, &folder, control))?;
         let (table, cells) = (&finished.table, &finished.table.contents.cells);

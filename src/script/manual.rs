@@ -4,14 +4,19 @@
 use crate::model::error::{Error, Result, guess};
 use std::sync::LazyLock;
 
-const NATIVE: &[&str] =
-    &[include_str!("help/networks.txt"), include_str!("help/solving.txt"), include_str!("help/studies.txt")];
+const NATIVE: &[&str] = &[
+    include_str!("help/networks.txt"),
+    include_str!("help/solving.txt"),
+    include_str!("help/policies.txt"),
+    include_str!("help/studies.txt"),
+];
 
-pub(super) const STDLIB: [(&str, &str); 4] = [
+pub(super) const STDLIB: [(&str, &str); 5] = [
     ("std/ranges", include_str!("../../stdlib/ranges.rhai")),
     ("std/topologies", include_str!("../../stdlib/topologies.rhai")),
     ("std/traffic", include_str!("../../stdlib/traffic.rhai")),
     ("std/dimensioning", include_str!("../../stdlib/dimensioning.rhai")),
+    ("std/benchmarks", include_str!("../../stdlib/benchmarks.rhai")),
 ];
 
 /// The functions of Rhai itself that studies mostly use, for completion and suggestions.
@@ -19,8 +24,7 @@ pub(crate) const RHAI_FUNCTIONS: &str = "print debug type_of call curry eval Fn 
     contains sort reverse keys values abs min max sqrt exp ln log round floor ceiling to_int to_float to_string range";
 
 /// Keys of the maps that scripts are given, besides the columns of a table.
-pub(super) const MAP_KEYS: &str =
-    "from to km slots name class width path hops free starts load mode classes low high occupancy probability pattern";
+pub(super) const MAP_KEYS: &str = "start rank before after usage loss relative_loss links used gaps index from to km slots name class width path hops free starts load mode classes low high occupancy probability pattern";
 
 /// One way to write a call or a property.
 #[derive(Debug)]

@@ -11,9 +11,10 @@ pub(crate) enum Method {
     Kaufman,
     Binomial,
     Gap,
+    Optimal,
 }
 
-pub(crate) const METHODS: [(&str, Method); 9] = [
+pub(crate) const METHODS: [(&str, Method); 10] = [
     ("exact", Method::Exact),
     ("simulate", Method::Simulate),
     ("auto", Method::Auto),
@@ -23,6 +24,7 @@ pub(crate) const METHODS: [(&str, Method); 9] = [
     ("kaufman", Method::Kaufman),
     ("binomial", Method::Binomial),
     ("gap", Method::Gap),
+    ("optimal", Method::Optimal),
 ];
 
 impl Method {
@@ -33,6 +35,7 @@ impl Method {
     pub fn options(self) -> &'static [&'static str] {
         match self {
             Self::Exact => &["max_states", "tolerance", "max_iterations"],
+            Self::Optimal => &["refuse", "max_states", "tolerance", "max_iterations"],
             Self::Simulate => &["requests", "precision", "seed", "warmup", "rare", "max_requests"],
             Self::Auto => &["precision", "seed", "max_states", "max_requests"],
             Self::Ees | Self::Soc => &["counts", "tolerance", "max_iterations"],
@@ -47,7 +50,7 @@ impl Method {
         match self {
             Self::Auto => Self::Exact.algorithm_version() + Self::Simulate.algorithm_version(),
             Self::Simulate => 2,
-            Self::Exact | Self::Gap => 1,
+            Self::Exact | Self::Gap | Self::Optimal => 1,
             Self::Ees | Self::Soc | Self::Uniform | Self::Kaufman | Self::Binomial => 1,
         }
     }

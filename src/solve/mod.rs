@@ -3,6 +3,7 @@
 pub(crate) mod anderson;
 pub(crate) mod approx;
 mod auto;
+pub(crate) mod compare;
 pub(crate) mod exact;
 pub(crate) mod method;
 pub(crate) mod options;
@@ -12,3 +13,4 @@ pub(crate) mod simulate;
 mod solution;
 pub(crate) mod solver;
 mod traffic;
+pub(crate) mod tune;

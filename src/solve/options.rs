@@ -83,6 +83,7 @@ pub(crate) struct Options {
     pub tolerance: Option<f64>,
     pub max_iterations: Option<u64>,
     pub counts: Option<Counting>,
+    pub refuse: Option<bool>,
 }
 
 impl Options {
@@ -110,7 +111,8 @@ impl Options {
             ("precision", _) => self.precision = fraction(1e-6)?,
             ("tolerance", _) => self.tolerance = fraction(1e-16)?,
             ("rare", Setting::Flag(flag)) => self.rare = Some(*flag),
-            ("rare", other) => bail!("rare must be true or false, not {other}"),
+            ("refuse", Setting::Flag(flag)) => self.refuse = Some(*flag),
+            ("rare" | "refuse", other) => bail!("{name} must be true or false, not {other}"),
             (_, Setting::Text(text)) => {
                 let known = [("RF", Counting::RandomFit), ("FF", Counting::FirstFit)];
                 self.counts = Some(choose("kind of counts", text, &known)?);

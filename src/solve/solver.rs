@@ -57,6 +57,8 @@ impl Solver {
         binomial => Binomial,
         /// Reduced load with gaps and correlated links: the most accurate approximation.
         gap => Gap,
+        /// The least blocking that any rule can reach, from the Markov decision process.
+        optimal => Optimal,
     }
 
     /// A copy with an option set, such as `("precision", 0.01)`.
@@ -98,10 +100,10 @@ impl Solver {
         let started = Instant::now();
         control.check()?;
         let instance = Instance::new(scenario, control)?;
-        let idle = instance.rate == 0.0 || instance.choices.is_empty();
         let solution = match self.method {
             Method::Exact => exact::solve(&instance, &self.options, &self.chains, control)?,
-            method if idle => Solution::of_idle_network(&instance, method.name()),
+            method if instance.is_idle() => Solution::of_idle_network(&instance, method.name()),
+            Method::Optimal => exact::solve_optimal(&instance, &self.options, control)?,
             Method::Simulate => auto::simulated(&instance, &self.options, control)?,
             Method::Auto => auto::solve(&instance, &self.options, &self.chains, control)?,
             method => approx::solve(&instance, method, &self.options, control)?,

@@ -35,10 +35,10 @@ pub(crate) struct InputFile {
 pub(crate) struct Origin {
     /// The version of the product.
     pub eonscript: String,
-    /// That of the first point; absent if that has a custom policy.
+    /// That of the first point; absent if that has an interpreted policy.
     pub scenario: Option<Map<String, Value>>,
     /// For each point, the keys that differ from `scenario` (null for one that it lacks); absent
-    /// for a point with a custom policy.
+    /// for a point with an interpreted policy.
     pub points: Vec<Option<Map<String, Value>>>,
     pub solvers: Vec<Solver>,
     /// By solver: the version of its algorithm in that eonscript.
@@ -55,7 +55,7 @@ pub(crate) fn input_files(folder: &Path) -> Vec<InputFile> {
     inputs::seen().into_iter().map(|input| InputFile { path: relative(&input.path), sha256: input.sha256 }).collect()
 }
 
-/// A scenario as self-contained data, unless it has a custom policy.
+/// A scenario as self-contained data, unless it has an interpreted policy.
 pub(super) fn document(scenario: &Scenario) -> Option<Map<String, Value>> {
     match serde_json::to_value(ScenarioDocument::of(scenario).ok()?) {
         Ok(Value::Object(map)) => Some(map),
@@ -109,7 +109,7 @@ impl Origin {
 
     pub fn scenario_at(&self, point: usize) -> Result<Scenario> {
         let Some(Some(differences)) = self.points.get(point) else {
-            bail!("its scenario has a custom policy, which only its script can recompute");
+            bail!("its scenario has a policy that was not compiled, which only its script can recompute");
         };
         let mut document = self.scenario.clone().unwrap_or_default();
         document.extend(differences.clone());

@@ -234,8 +234,9 @@ impl<'a> Run<'a> {
         let more = faults.len().saturating_sub(MOST_NAMED);
         self.warnings.extend(faults.into_iter().take(MOST_NAMED));
         self.warnings.extend((more > 0).then(|| format!("{more} more stored cells could not be used")));
-        if self.sweep.points.iter().any(|point| point.policy.is_some()) {
-            self.warnings.push("cells with a custom policy are not stored, and are computed on this machine".into());
+        if self.sweep.points.iter().any(Scenario::has_opaque_policy) {
+            self.warnings
+                .push("cells whose policy is not compiled are not stored, and are computed on this machine".into());
         }
         Ok(())
     }

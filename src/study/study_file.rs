@@ -103,6 +103,7 @@ impl Shorthand for ModeName {
 enum AxisValues {
     Load(Vec<Load>),
     Mode(Vec<ModeName>),
+    Heuristic(Vec<String>),
     Slots(Vec<Slots>),
     Guard(Vec<Guard>),
     Classes(Vec<Vec<ClassDocument>>),
@@ -125,7 +126,10 @@ impl Shorthand for AxisName {
     const EXPECTED: &str = "the name of an axis";
 
     fn from_text(text: &str) -> Option<Result<Self>> {
-        Some(choose("axis", text, &["load", "mode", "slots", "guard", "classes"].map(|name| (name, name))).map(Self))
+        Some(
+            choose("axis", text, &["load", "mode", "slots", "guard", "classes", "heuristic"].map(|name| (name, name)))
+                .map(Self),
+        )
     }
 }
 
@@ -141,6 +145,7 @@ impl<'de> Visitor<'de> for Axes {
             self.0.push(match name {
                 "load" => AxisValues::Load(map.next_value()?),
                 "mode" => AxisValues::Mode(map.next_value()?),
+                "heuristic" => AxisValues::Heuristic(map.next_value()?),
                 "slots" => AxisValues::Slots(map.next_value()?),
                 "guard" => AxisValues::Guard(map.next_value()?),
                 _ => AxisValues::Classes(map.next_value()?),
@@ -154,6 +159,7 @@ fn with_axis(sweep: &Sweep, axis: &AxisValues) -> Result<Sweep> {
     match axis {
         AxisValues::Load(loads) => sweep.over_loads(&loads.iter().map(|load| load.0).collect::<Vec<_>>()),
         AxisValues::Mode(modes) => sweep.over_modes(&modes.iter().map(|mode| &mode.0).collect::<Vec<_>>()),
+        AxisValues::Heuristic(names) => sweep.over_heuristics(names),
         AxisValues::Slots(slots) => sweep.over_slots(&slots.iter().map(|slots| slots.0).collect::<Vec<_>>()),
         AxisValues::Guard(guards) => {
             sweep.over_labelled("guard", guards.iter().map(|guard| guard.0.into()).collect(), |scenario, i| {

@@ -6,6 +6,7 @@ use super::table::Axis;
 use crate::model::check::grouped;
 use crate::model::class::{self, Class};
 use crate::model::error::{Result, bail};
+use crate::model::heuristics;
 use crate::model::scenario::Scenario;
 use crate::solve::options::Setting;
 use serde_json::Value;
@@ -20,7 +21,7 @@ pub(super) const MOST_CELLS: usize = 5_000_000;
 pub struct Sweep {
     pub(super) axes: Vec<Axis>,
     /// Built as each axis is added, so that a bad value is reported where it was given.
-    pub(super) points: Arc<Vec<Scenario>>,
+    pub(crate) points: Arc<Vec<Scenario>>,
     pub(crate) store: Option<PathBuf>,
     /// Whether stored cells of older algorithms are computed again.
     pub(crate) refresh: bool,
@@ -42,6 +43,13 @@ impl Sweep {
         let label = |name: &str| name.parse::<crate::model::mode::Mode>().map(|mode| mode.to_string().into());
         let labels = modes.iter().map(|name| label(name.as_ref())).collect::<Result<_>>()?;
         self.over_labelled("mode", labels, |scenario, i| scenario.mode(modes[i].as_ref()))
+    }
+
+    /// Adds the axis `heuristic`.
+    pub fn over_heuristics(&self, names: &[impl AsRef<str>]) -> Result<Self> {
+        let rules = names.iter().map(|name| heuristics::named(name.as_ref())).collect::<Result<Vec<_>>>()?;
+        let labels = rules.iter().map(|rule| rule.name().into()).collect();
+        self.over_labelled("heuristic", labels, |scenario, i| Ok(scenario.with_strategy(rules[i].clone())))
     }
 
     /// Adds the axis `slots`.
@@ -121,7 +129,8 @@ impl Sweep {
     /// The settings that no axis changes.
     pub(super) fn fixed(&self) -> Vec<(String, String)> {
         let mut fixed = self.points[0].settings();
-        fixed.retain(|(name, _)| self.axes.iter().all(|axis| axis.name != *name));
+        let is_axis = |setting: &str, axis: &str| setting == axis || (setting, axis) == ("policy", "heuristic");
+        fixed.retain(|(name, _)| !self.axes.iter().any(|axis| is_axis(name, &axis.name)));
         for point in self.points.iter().skip(1) {
             let settings = point.settings();
             fixed.retain(|setting| settings.contains(setting));

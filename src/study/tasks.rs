@@ -16,7 +16,7 @@ use sha2::{Digest, Sha256};
 use std::path::{Path, PathBuf};
 
 const FORMAT: &str = "eonscript-task";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 /// A cell that is to be computed elsewhere.
 pub(super) struct Job<'a> {
@@ -44,8 +44,10 @@ struct TaskCell {
 /// One task for each cell that may be long; approximations are too quick to be worth one each.
 pub(super) fn count_for(jobs: &[Job], most: usize) -> usize {
     const QUICK_CELLS_PER_TASK: usize = 50;
-    let long =
-        jobs.iter().filter(|job| matches!(job.solver.method, Method::Exact | Method::Simulate | Method::Auto)).count();
+    let long = jobs
+        .iter()
+        .filter(|job| matches!(job.solver.method, Method::Exact | Method::Optimal | Method::Simulate | Method::Auto))
+        .count();
     long.max((jobs.len() - long).div_ceil(QUICK_CELLS_PER_TASK)).min(most).max(1)
 }
 
@@ -80,8 +82,13 @@ pub(super) fn write_to(folder: &Path, jobs: &[Job], count: usize) -> Result<()> 
 /// Without `store`, it is the one in which the task lies.
 pub(crate) fn work(path: &Path, store: Option<&Path>, control: &Control) -> Result<usize> {
     let file: Value = json::parse(&text::read(path)?, path)?;
-    if file["format"] != FORMAT || file["version"] != VERSION {
-        bail!("{} is no task of version {VERSION}; write tasks with --plan, from the same eonscript", path.display());
+    if file["format"] != FORMAT
+        || !file["version"].as_u64().is_some_and(|version| (1..=VERSION.into()).contains(&version))
+    {
+        bail!(
+            "{} is no task of a version up to {VERSION}; write tasks with --plan, from the same eonscript",
+            path.display()
+        );
     }
     let task: Task = serde_json::from_value(file).map_err(|e| Error::invalid(e.to_string()).at(path.display()))?;
     let whole_path = std::path::absolute(path).map_err(|e| Error::io("find", path, &e))?;

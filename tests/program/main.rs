@@ -9,6 +9,8 @@ mod docs;
 mod jupyter;
 mod language;
 mod output;
+mod policies;
+mod random_programs;
 mod repl;
 mod sandbox;
 mod scripts;

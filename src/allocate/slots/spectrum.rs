@@ -128,6 +128,11 @@ impl<L: Layout> Spectrum<L> {
         if L::MANY { self.per_fibre } else { 1 }
     }
 
+    /// The free slots of all fibres, each in as many words as a buffer has.
+    pub fn words(&self) -> &[u64] {
+        bytemuck::cast_slice(&self.free)
+    }
+
     /// The free slots of one fibre.
     #[inline(always)]
     pub fn fibre(&self, fibre: u16) -> &[u64] {

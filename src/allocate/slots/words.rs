@@ -37,6 +37,60 @@ pub(crate) fn run_count(set: &[u64]) -> u32 {
     runs
 }
 
+/// Visits the first slot and the length of each run of members.
+#[inline(always)]
+pub(crate) fn each_run(set: &[u64], mut visit: impl FnMut(u32, u32)) {
+    let mut open = None;
+    for pair in 0..set.len().div_ceil(2) {
+        let (base, (mut lows, mut highs)) = (128 * pair as u32, run_edges(set, pair));
+        while highs != 0 {
+            let low = open.take().unwrap_or_else(|| {
+                let low = base + lows.trailing_zeros();
+                lows &= lows - 1;
+                low
+            });
+            visit(low, base + highs.trailing_zeros() + 1 - low);
+            highs &= highs - 1;
+        }
+        open = open.or((lows != 0).then(|| base + lows.trailing_zeros()));
+    }
+}
+
+/// The members in one word that are the first or the last of a run.
+#[inline(always)]
+pub(crate) fn edges(set: &[u64], index: usize) -> u64 {
+    let (own, word) = (set[index], |index: usize| set.get(index).copied().unwrap_or(0));
+    own & !((own << 1 | word(index.wrapping_sub(1)) >> 63) & (own >> 1 | word(index + 1) << 63))
+}
+
+/// The members in a row from `slot` up.
+#[inline(always)]
+pub(crate) fn run_from(set: &[u64], slot: u32) -> u32 {
+    let mut end = slot;
+    while let Some(word) = set.get(end as usize / 64) {
+        let run = (word >> (end % 64)).trailing_ones();
+        end += run;
+        if run == 0 || !end.is_multiple_of(64) {
+            break;
+        }
+    }
+    end - slot
+}
+
+/// The members in a row just below `slot`.
+#[inline(always)]
+pub(crate) fn run_below(set: &[u64], slot: u32) -> u32 {
+    let mut low = slot;
+    while let Some(last) = low.checked_sub(1) {
+        let run = (set[last as usize / 64] << (63 - last % 64)).leading_ones();
+        low -= run;
+        if run <= last % 64 {
+            break;
+        }
+    }
+    slot - low
+}
+
 /// The start that `fit` takes, of one or more. Only random fit calls `random`.
 #[inline(always)]
 pub(crate) fn chosen(fit: Fit, starts: &[u64], random: impl FnOnce() -> u64) -> u32 {
@@ -135,19 +189,11 @@ fn shortest_run(set: &[u64]) -> u32 {
     {
         return lone;
     }
-    let (mut least, mut open) = (u32::MAX, None);
-    for pair in 0..set.len().div_ceil(2) {
-        let (base, (mut lows, mut highs)) = (128 * pair as u32, run_edges(set, pair));
-        while highs != 0 {
-            let low = open.take().unwrap_or_else(|| {
-                let low = base + lows.trailing_zeros();
-                lows &= lows - 1;
-                low
-            });
-            least = least.min((base + highs.trailing_zeros() - low) << 16 | low);
-            highs &= highs - 1;
-        }
-        open = open.or((lows != 0).then(|| base + lows.trailing_zeros()));
-    }
+    let mut least = u32::MAX;
+    each_run(
+        set,
+        #[inline(always)]
+        |low, length| least = least.min(length << 16 | low),
+    );
     least & 0xffff
 }

@@ -3,6 +3,7 @@
 mod builtin;
 mod class;
 mod network;
+mod policy;
 mod routes;
 pub(crate) mod shorthand;
 #[cfg(test)]
@@ -19,6 +20,7 @@ use crate::model::network::Slots;
 use crate::model::scenario::{DEFAULT_SLOT_GHZ, Offered, Scenario};
 use class::ModulationDocument;
 use network::NetworkDocument;
+use policy::PolicyDocument;
 use routes::RoutesDocument;
 use serde::{Deserialize, Serialize, Serializer};
 use shorthand::{Read, Shorthand, keyed, shorthand};
@@ -54,6 +56,12 @@ pub(crate) struct ScenarioDocument {
     traffic: Option<TrafficDocument>,
     #[serde(skip_serializing_if = "Option::is_none")]
     rates: Option<Vec<RatesDocument>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    heuristic: Option<Name>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    score: Option<PolicyDocument>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    policy: Option<PolicyDocument>,
 }
 
 shorthand!(ScenarioDocument);
@@ -61,9 +69,6 @@ shorthand!(ScenarioDocument);
 impl ScenarioDocument {
     /// A document that names no file, and is the same for scenarios that are the same.
     pub(crate) fn of(scenario: &Scenario) -> Result<Self> {
-        if scenario.policy.is_some() {
-            bail!("a scenario with a policy of your own cannot be written as data; keep it in a script, or use a mode");
-        }
         let network = &scenario.network;
         let names = |nodes: &[usize]| nodes.iter().map(|&node| Name::of(network.node_name(node))).collect();
         let modulations: Vec<_> = scenario.modulations.iter().map(ModulationDocument::of).collect();
@@ -71,6 +76,9 @@ impl ScenarioDocument {
             Offered::Uniform => (None, None),
             Offered::Weights(weights) => (Some(TrafficDocument::of(weights, network)), None),
             Offered::Rates(rates) => (None, Some(RatesDocument::of(rates, network))),
+        };
+        let tree = |is_score: bool| {
+            scenario.policy.as_ref().filter(|own| own.is_score() == is_score).map(PolicyDocument::of).transpose()
         };
         Ok(Self {
             network: NetworkDocument::of(network),
@@ -89,6 +97,9 @@ impl ScenarioDocument {
             routes: RoutesDocument::of(scenario),
             traffic,
             rates,
+            heuristic: None,
+            score: tree(true)?,
+            policy: tree(false)?,
         })
     }
 
@@ -129,6 +140,14 @@ impl ScenarioDocument {
         if let Some(rates) = &self.rates {
             scenario = RatesDocument::apply(rates, &scenario).map_err(at("rates"))?;
         }
+        if let Some(name) = &self.heuristic {
+            scenario = scenario.heuristic(&name.0).map_err(at("heuristic"))?;
+        }
+        for (key, tree) in [("score", &self.score), ("policy", &self.policy)] {
+            if let Some(tree) = tree {
+                scenario = scenario.with_strategy(tree.build(key == "score").map_err(at(key))?);
+            }
+        }
         Ok(scenario)
     }
 }
@@ -140,6 +159,14 @@ impl Shorthand for ScenarioDocument {
     fn check(&self) -> Result<()> {
         if self.traffic.is_some() && self.rates.is_some() {
             bail!("\"rates\" takes the place of \"traffic\"; remove one of them");
+        }
+        let rules = [
+            ("heuristic", self.heuristic.is_some()),
+            ("score", self.score.is_some()),
+            ("policy", self.policy.is_some()),
+        ];
+        if let [(first, _), (second, _), ..] = rules.into_iter().filter(|rule| rule.1).collect::<Vec<_>>()[..] {
+            bail!("\"{second}\" takes the place of \"{first}\"; remove one of them");
         }
         Ok(())
     }

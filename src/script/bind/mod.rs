@@ -4,7 +4,9 @@ mod class;
 mod closure;
 mod link_states;
 mod network;
+mod numbers;
 mod outcome;
+mod policies;
 mod register;
 mod route;
 mod scenario;
@@ -23,7 +25,9 @@ use crate::model::route::Route;
 use crate::model::scenario::Scenario;
 use crate::model::traffic::Traffic;
 use crate::report::grid::Listing;
+use crate::solve::compare::Comparison;
 use crate::solve::solver::Solver;
+use crate::solve::tune::Tuning;
 use crate::study::sweep::Sweep;
 use crate::study::table::Table;
 use rhai::Engine;
@@ -40,6 +44,8 @@ pub(super) fn all(engine: &mut Engine, host: &Arc<Host>, build: BuildEngine) {
     printable::<Scenario>(engine, "Scenario");
     printable::<Solver>(engine, "Solver");
     printable::<outcome::Outcome>(engine, "Outcome");
+    printable::<Comparison>(engine, "Comparison");
+    printable::<Tuning>(engine, "Tuning");
     printable::<Sweep>(engine, "Sweep");
     printable::<Table>(engine, "Table");
     printable::<Listing>(engine, "Listing");
@@ -49,7 +55,9 @@ pub(super) fn all(engine: &mut Engine, host: &Arc<Host>, build: BuildEngine) {
         class::bind,
         scenario::bind,
         solver::bind,
+        numbers::bind,
         outcome::bind,
+        policies::bind,
         link_states::bind,
         sweep::bind,
         table::bind,

@@ -13,6 +13,12 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub(super) struct Outcome(Arc<Solved>);
 
+impl Outcome {
+    pub fn value(outcome: &Solved) -> Dynamic {
+        Dynamic::from(Self(Arc::new(outcome.clone())))
+    }
+}
+
 impl std::fmt::Display for Outcome {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         self.0.fmt(f)
@@ -27,6 +33,7 @@ fn solve(host: &Host, scenario: &Scenario, solver: &Solver) -> Result<Outcome> {
     if host.is_checking() && host.state().stand_ins_read > 1_000 {
         return Err(Error::interrupted());
     }
+    host.warn_if_interpreted([scenario]);
     let outcome = host.long(|control| {
         if host.is_checking() {
             crate::solve::solver::stand_in(scenario, control)

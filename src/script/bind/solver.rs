@@ -12,17 +12,18 @@ pub(super) fn solver(value: &Dynamic) -> Result<Solver> {
     object("a solver, such as simulate() or ees()", value)
 }
 
+pub(super) fn setting(name: &str, value: &Dynamic) -> Result<Setting> {
+    Ok(match (number(name, value), value.as_bool()) {
+        (Ok(number), _) => Setting::Number(number),
+        (_, Ok(flag)) => Setting::Flag(flag),
+        _ if value.is_string() => Setting::Text(value.to_string()),
+        _ => bail!("the option {name} must be a number, true, false or a text, not {}", described(value)),
+    })
+}
+
 fn with_options(solver: &Solver, given: &Dynamic) -> Result<Solver> {
     let given: Map = object("a map of options, such as #{precision: 0.01}", given)?;
-    given.iter().try_fold(solver.clone(), |solver, (name, value)| {
-        let setting = match (number(name, value), value.as_bool()) {
-            (Ok(number), _) => Setting::Number(number),
-            (_, Ok(flag)) => Setting::Flag(flag),
-            _ if value.is_string() => Setting::Text(value.to_string()),
-            _ => bail!("the option {name} must be a number, true, false or a text, not {}", described(value)),
-        };
-        solver.with(name, setting)
-    })
+    given.iter().try_fold(solver.clone(), |solver, (name, value)| solver.with(name, setting(name, value)?))
 }
 
 pub(super) fn bind(engine: &mut Engine, _: &Arc<Host>) {

@@ -36,7 +36,7 @@ pub(super) fn as_data(engine: &Engine, value: &Dynamic) -> Value {
 }
 
 fn over_setting(sweep: &Sweep, name: &str, values: &Dynamic) -> Result<Sweep> {
-    let known = ["load", "mode", "slots", "classes", "guard"].map(|name| (name, name));
+    let known = ["load", "mode", "slots", "classes", "guard", "heuristic"].map(|name| (name, name));
     let own = |error: Error| {
         Error::invalid(format!(
             "{error}. For an axis of your own, add a function: .over(\"{name}\", values, |s, v| ...)"
@@ -45,6 +45,7 @@ fn over_setting(sweep: &Sweep, name: &str, values: &Dynamic) -> Result<Sweep> {
     match choose("axis", name, &known).map_err(own)? {
         "load" => sweep.over_loads(&each("the loads", values, |load| number("the load", load))?),
         "mode" => sweep.over_modes(&each("the modes", values, |mode| text("the mode", mode))?),
+        "heuristic" => sweep.over_heuristics(&each("the heuristics", values, |name| text("the heuristic", name))?),
         "slots" => sweep.over_slots(&each("the slots", values, slot_count)?),
         "classes" => sweep.over_classes(&each("the mixes", values, classes)?),
         _ => {

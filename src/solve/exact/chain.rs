@@ -1,6 +1,8 @@
 //! The states and transitions of a scenario, without its rates.
 
 use crate::allocate::instance::Instance;
+use crate::model::control::Control;
+use crate::model::error::{Error, Result};
 use sprs::CsMatI;
 
 /// What a transition's rate is made of.
@@ -14,6 +16,27 @@ pub(super) enum Event {
         flow: u32,
         ways: u32,
     },
+}
+
+/// The transitions by their source, as they are found. The fields are as in a `Chain`.
+#[derive(Default)]
+pub(super) struct Graph {
+    pub states: u64,
+    pub row_starts: Vec<u32>,
+    pub targets: Vec<u32>,
+    pub entries: Vec<u16>,
+    pub events: Vec<Event>,
+    pub verdicts: Vec<Box<[u8]>>,
+    pub verdicts_of_state: Vec<u32>,
+    pub listed: Vec<Vec<(u32, u16)>>,
+}
+
+impl Graph {
+    pub fn into_chain(self, control: &Control) -> Result<Chain> {
+        let incoming = transposed(&self.row_starts, &self.targets, &self.entries, control)?;
+        let Self { states, events, verdicts, verdicts_of_state, listed, .. } = self;
+        Ok(Chain { states, incoming, events, verdicts, verdicts_of_state, listed })
+    }
 }
 
 pub(super) struct Chain {
@@ -57,4 +80,27 @@ pub(super) struct Rates {
     pub by_entry: Vec<f64>,
     /// The fastest rate over the slowest departure.
     pub stiffness: f64,
+}
+
+/// A counting sort of its own, as that of `sprs` cannot be interrupted and takes seconds.
+fn transposed(row_starts: &[u32], targets: &[u32], entries: &[u16], control: &Control) -> Result<CsMatI<u16, u32>> {
+    let states = row_starts.len() - 1;
+    let mut ends = vec![0_u32; states + 2];
+    for targets in targets.chunks(1 << 20) {
+        control.check()?;
+        targets.iter().for_each(|&target| ends[target as usize + 2] += 1);
+    }
+    (2..ends.len()).for_each(|i| ends[i] += ends[i - 1]);
+    let (mut sources, mut moved) = (vec![0; targets.len()], vec![0; targets.len()]);
+    for (source, span) in row_starts.windows(2).enumerate() {
+        control.check_sparsely(source)?;
+        for at in span[0] as usize..span[1] as usize {
+            let place = &mut ends[targets[at] as usize + 1];
+            (sources[*place as usize], moved[*place as usize]) = (source as u32, entries[at]);
+            *place += 1;
+        }
+    }
+    ends.pop();
+    CsMatI::try_new((states, states), ends, sources, moved)
+        .map_err(|fault| Error::declined(format!("the generator is malformed: {}", fault.3)))
 }

@@ -2,7 +2,7 @@
 
 use super::bound;
 use super::budget::{Budget, too_large};
-use super::chain::{Chain, Event};
+use super::chain::{Event, Graph};
 use super::index::StateIndex;
 use super::packing::{Key, MOST_WORDS, Packing, toggled};
 use crate::allocate::admission::{Admission, CAUSES, Cause};
@@ -13,10 +13,9 @@ use crate::allocate::slots::cpu::{AnyWidth, UpTo128};
 use crate::allocate::slots::spectrum::{Fibres, Spectrum};
 use crate::allocate::slots::words;
 use crate::model::control::Control;
-use crate::model::error::{Error, Result};
+use crate::model::error::Result;
 use crate::model::mode::Fit;
 use rustc_hash::FxHashMap;
-use sprs::CsMatI;
 
 /// States whose successors are fetched from memory together.
 const BATCH: usize = 8;
@@ -25,20 +24,28 @@ const CLOSE_BOUND_AFTER: usize = 1 << 18;
 /// The vectors of the iteration.
 const SOLVE_BYTES_PER_STATE: usize = 100;
 
-/// Builds the chain. With `list`, it keeps every state, unlumped.
-pub(super) fn chain(instance: &Instance, budget: &Budget, list: bool, control: &Control) -> Result<Chain> {
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    Solve,
+    /// Keeps every state, unlumped.
+    List,
+    /// Follows every window of every route. The mode must be random fit, which has the same symmetry.
+    Decide,
+}
+
+pub(super) fn graph(instance: &Instance, budget: &Budget, purpose: Purpose, control: &Control) -> Result<Graph> {
     let scenario = instance.scenario;
     let symmetric = scenario.mode.fit == Fit::Random && scenario.policy.is_none() && instance.equal_slots().is_some();
-    let mirrored = symmetric && !list;
+    let mirrored = symmetric && purpose != Purpose::List;
     let expected = bound::quick(instance);
     budget.check_states(expected, expected / if mirrored { 2.0 } else { 1.0 })?;
     let packing = Packing::new(instance, mirrored)?;
-    let rule = Rule::new(instance)?;
+    let rule = Rule::new(instance, control)?;
     macro_rules! explore {
         ($($words:pat => $key_words:expr),*) => {
             match (instance.most_slots() <= 128, packing.words) {$(
-                (true, $words) => Search::<UpTo128, { $key_words }>::new(&rule, packing, mirrored).run(budget, expected, list, control),
-                (false, $words) => Search::<AnyWidth, { $key_words }>::new(&rule, packing, mirrored).run(budget, expected, list, control),
+                (true, $words) => Search::<UpTo128, { $key_words }>::new(&rule, packing, mirrored).run(budget, expected, purpose, control),
+                (false, $words) => Search::<AnyWidth, { $key_words }>::new(&rule, packing, mirrored).run(budget, expected, purpose, control),
             )*}
         };
     }
@@ -88,7 +95,7 @@ impl<'a, L: Layout, const W: usize> Search<'a, L, W> {
         }
     }
 
-    fn run(mut self, budget: &Budget, mut expected: f64, list: bool, control: &Control) -> Result<Chain> {
+    fn run(mut self, budget: &Budget, mut expected: f64, purpose: Purpose, control: &Control) -> Result<Graph> {
         let mut index = StateIndex::<W>::new();
         index.reserve(1, control)?;
         index.number(&[0; W]);
@@ -106,9 +113,9 @@ impl<'a, L: Layout, const W: usize> Search<'a, L, W> {
             self.successors.clear();
             ends.clear();
             for state in batch {
-                self.expand(&index.keys[state])?;
+                self.expand(&index.keys[state], purpose)?;
                 ends.push(self.successors.len());
-                if list {
+                if purpose == Purpose::List {
                     let placements = self.present.iter().map(|&id| &self.packing.placements[id as usize]);
                     listed.push(placements.map(|placement| (placement.choice, placement.starts[0])).collect());
                 }
@@ -139,13 +146,14 @@ impl<'a, L: Layout, const W: usize> Search<'a, L, W> {
         }
         budget.check_states(self.states as f64, 0.0)?;
         drop(index);
-        let incoming = transposed(&row_starts, &targets, &entries, control)?;
         let mut verdicts: Vec<_> = self.verdicts.into_iter().collect();
         verdicts.sort_unstable_by_key(|(_, id)| *id);
         let verdicts = verdicts.into_iter().map(|(verdict, _)| verdict).collect();
-        Ok(Chain {
+        Ok(Graph {
             states: self.states,
-            incoming,
+            row_starts,
+            targets,
+            entries,
             events: self.events,
             verdicts,
             verdicts_of_state: self.verdicts_of_state,
@@ -166,7 +174,7 @@ impl<'a, L: Layout, const W: usize> Search<'a, L, W> {
 
     /// Adds the successors of a state to the batch, and records what becomes of each flow in it.
     #[inline(always)]
-    fn expand(&mut self, key: &Key<W>) -> Result<()> {
+    fn expand(&mut self, key: &Key<W>, purpose: Purpose) -> Result<()> {
         let (rule, instance) = (self.rule, self.instance);
         self.packing.unpack(key, &mut self.present);
         self.free.copy_from(&self.empty);
@@ -191,8 +199,11 @@ impl<'a, L: Layout, const W: usize> Search<'a, L, W> {
         for flow in 0..instance.flows.len() {
             let admission = rule.admit(&self.free, flow, &mut self.workspace, &mut || 0);
             self.verdict[flow] = match admission {
+                Admission::Aligned { .. } | Admission::Converted { .. } if purpose == Purpose::Decide => {
+                    self.follow_every_window(key, &image, flow).map(|()| CAUSES as u8)?
+                }
                 Admission::NoRoom => rule.cause(&self.free, flow, &mut self.workspace) as u8,
-                Admission::Refused => self.workspace.check().map(|()| Cause::Refused as u8)?,
+                Admission::Refused => rule.pause(&mut self.workspace).map(|()| Cause::Refused as u8)?,
                 Admission::Aligned { rank, part } => {
                     let mut starts = std::mem::take(&mut self.starts);
                     self.list_starts(
@@ -209,7 +220,7 @@ impl<'a, L: Layout, const W: usize> Search<'a, L, W> {
                     (CAUSES + rank) as u8
                 }
                 Admission::Converted { rank } => {
-                    self.follow_converted(key, &image, flow, rank).map(|()| (CAUSES + rank) as u8)?
+                    self.follow_converted(key, &image, flow, rank, None).map(|()| (CAUSES + rank) as u8)?
                 }
             };
         }
@@ -247,24 +258,43 @@ impl<'a, L: Layout, const W: usize> Search<'a, L, W> {
         }
     }
 
-    fn follow_converted(&mut self, key: &Key<W>, image: &Key<W>, flow: usize, rank: usize) -> Result<()> {
+    /// Without conversion a route is one segment. The event of an arrival tells its route.
+    fn follow_every_window(&mut self, key: &Key<W>, image: &Key<W>, flow: usize) -> Result<()> {
+        (0..self.instance.flows[flow].choices.len()).try_for_each(|rank| {
+            let entry = self.arrival_entry(flow, rank as u32 + 1)?;
+            self.follow_converted(key, image, flow, rank, Some(entry))
+        })
+    }
+
+    fn follow_converted(
+        &mut self,
+        key: &Key<W>,
+        image: &Key<W>,
+        flow: usize,
+        rank: usize,
+        entry: Option<u16>,
+    ) -> Result<()> {
         const MOST_WAYS: f64 = 1e6;
         let (instance, choice) = (self.instance, self.rule.choice(flow, rank));
-        let mut options = vec![Vec::new(); self.workspace.starts.len()];
+        let mut options = vec![Vec::new(); instance.segments(choice).count()];
         for (i, segment) in instance.segments(choice).enumerate() {
-            let (width, given) = (instance.choices[choice].width, self.workspace.starts[i]);
+            let (width, given) = (instance.choices[choice].width, self.workspace.starts.get(i).copied().unwrap_or(0));
             self.list_starts(&Admission::Converted { rank }, segment, width, given, &mut options[i]);
         }
         let ways: f64 = options.iter().map(|starts| starts.len() as f64).product();
         if ways > MOST_WAYS {
             return Err(too_large("too many kinds of connection"));
         }
-        let (entry, mut starts) = (self.arrival_entry(flow, ways as u32)?, vec![0; options.len()]);
+        let (entry, mut starts) =
+            (entry.map_or_else(|| self.arrival_entry(flow, ways as u32), Ok)?, vec![0; options.len()]);
         for mut way in 0..ways as usize {
             for (start, options) in starts.iter_mut().zip(&options) {
                 (*start, way) = (options[way % options.len()], way / options.len());
             }
-            let placement = self.packing.converted(self.instance, choice, &starts)?;
+            let placement = match starts.iter().all(|&start| start == starts[0]) {
+                true => self.packing.aligned[choice] + u32::from(starts[0]),
+                false => self.packing.converted(self.instance, choice, &starts)?,
+            };
             self.follow(key, image, placement, entry);
         }
         Ok(())
@@ -280,27 +310,4 @@ impl<'a, L: Layout, const W: usize> Search<'a, L, W> {
         self.arrival_entries.insert((flow as u32, ways), entry);
         Ok(entry)
     }
-}
-
-/// A counting sort of its own, as that of `sprs` cannot be interrupted and takes seconds.
-fn transposed(row_starts: &[u32], targets: &[u32], entries: &[u16], control: &Control) -> Result<CsMatI<u16, u32>> {
-    let states = row_starts.len() - 1;
-    let mut ends = vec![0_u32; states + 2];
-    for targets in targets.chunks(1 << 20) {
-        control.check()?;
-        targets.iter().for_each(|&target| ends[target as usize + 2] += 1);
-    }
-    (2..ends.len()).for_each(|i| ends[i] += ends[i - 1]);
-    let (mut sources, mut moved) = (vec![0; targets.len()], vec![0; targets.len()]);
-    for (source, span) in row_starts.windows(2).enumerate() {
-        control.check_sparsely(source)?;
-        for at in span[0] as usize..span[1] as usize {
-            let place = &mut ends[targets[at] as usize + 1];
-            (sources[*place as usize], moved[*place as usize]) = (source as u32, entries[at]);
-            *place += 1;
-        }
-    }
-    ends.pop();
-    CsMatI::try_new((states, states), ends, sources, moved)
-        .map_err(|fault| Error::declined(format!("the generator is malformed: {}", fault.3)))
 }

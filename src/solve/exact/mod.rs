@@ -8,6 +8,7 @@ mod explore;
 mod generator;
 mod index;
 mod multilevel;
+mod optimal;
 mod packing;
 mod stationary;
 mod sweeps;
@@ -18,8 +19,12 @@ use crate::allocate::admission::CAUSES;
 use crate::allocate::instance::Instance;
 use crate::model::control::Control;
 use crate::model::error::{Error, Result, bail};
+use crate::model::mode::{Fit, Mode};
+use crate::model::scenario::Scenario;
 use budget::Budget;
 use chain::Chain;
+use explore::Purpose;
+use optimal::Process;
 use sha2::{Digest, Sha256};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 
@@ -70,8 +75,10 @@ impl Cache {
             drop(entries.remove(0));
         }
         drop(entries);
-        let built = explore::chain(instance, budget, false, control).map(Arc::new);
-        // Nothing tells two custom policies apart.
+        let built = explore::graph(instance, budget, Purpose::Solve, control)
+            .and_then(|graph| graph.into_chain(control))
+            .map(Arc::new);
+        // A policy may read anything, such as a length or a share, so its chain is not kept.
         if !control.is_cancelled() && instance.scenario.policy.is_none() {
             kept().push((key, built.clone()));
         }
@@ -109,9 +116,58 @@ pub(super) fn solve(instance: &Instance, options: &Options, cache: &Cache, contr
     let budget = Budget::new(options.max_states);
     let chain = cache.chain(instance, &budget, control)?;
     let _turn = (chain.incoming.nnz() > LARGE_TRANSITIONS).then(|| take_turn(control)).transpose()?;
+    evaluate(instance, &chain, options, &budget, control)
+}
+
+pub(super) fn solve_optimal(instance: &Instance, options: &Options, control: &Control) -> Result<Solution> {
+    const DEFAULT_GAP: f64 = 1e-7;
+    const DEFAULT_SWEEPS: u64 = 100_000;
+    if !instance.is_markov() {
+        return Err(Error::declined("optimal() needs exponential holding times; use simulate() with a heuristic"));
+    }
+    let (given, budget) = (instance.scenario, Budget::new(options.max_states));
+    let free = Scenario { mode: Mode { fit: Fit::Random, ..given.mode }, policy: None, ..given.clone() };
+    let (instance, _turn) = (&Instance::new(&free, control)?, take_turn(control)?);
+    let process = Process::new(
+        explore::graph(instance, &budget, Purpose::Decide, control)?,
+        instance,
+        options.refuse == Some(true),
+    );
+    let tolerance = options.tolerance.unwrap_or(DEFAULT_GAP);
+    let (values, bounds) = process.solve(tolerance, options.max_iterations.unwrap_or(DEFAULT_SWEEPS), control)?;
+    let best = process.greedy(&values);
+    drop(process);
+    let mut solution = evaluate(instance, &best.into_chain(control)?, &Options::default(), &budget, control)?;
+    let summary = &mut solution.summary;
+    (summary.method, summary.iterations, summary.residual) = ("optimal".into(), bounds.iterations, bounds.gap());
+    summary.notes.push(format!(
+        "the best rule takes the place of the scenario's {}",
+        if given.policy.is_some() { "policy" } else { "fit rule" }
+    ));
+    if bounds.gap() > tolerance {
+        let mend = if options.max_iterations.unwrap_or(DEFAULT_SWEEPS) == bounds.iterations {
+            "raise max_iterations"
+        } else {
+            "the arithmetic is too coarse for more"
+        };
+        solution.warn_unconverged(format!(
+            "this is the best rule found, and the optimum may be as low as {:.4e}; {mend}",
+            bounds.low
+        ));
+    }
+    Ok(solution)
+}
+
+fn evaluate(
+    instance: &Instance,
+    chain: &Chain,
+    options: &Options,
+    budget: &Budget,
+    control: &Control,
+) -> Result<Solution> {
     let (tolerance, most) =
         (options.tolerance.unwrap_or(DEFAULT_TOLERANCE), options.max_iterations.unwrap_or(DEFAULT_ITERATIONS));
-    let steady = stationary::solve(&chain, &chain.rates(instance), tolerance, most, &budget, control)?;
+    let steady = stationary::solve(chain, &chain.rates(instance), tolerance, most, budget, control)?;
 
     let mut by_verdicts = vec![0.0; chain.verdicts.len()];
     chain.verdicts_of_state.iter().zip(&steady.probabilities).for_each(|(&id, p)| by_verdicts[id as usize] += p);
@@ -156,7 +212,7 @@ pub(crate) fn link_states(instance: &Instance, control: &Control) -> Result<Vec<
         bail!("link states are listed for single_link() only, and this network has {} links", instance.slots.len());
     }
     let budget = Budget::new(Some(MOST_LISTED));
-    let chain = explore::chain(instance, &budget, true, control)?;
+    let chain = explore::graph(instance, &budget, Purpose::List, control)?.into_chain(control)?;
     let steady = stationary::solve(&chain, &chain.rates(instance), 1e-12, DEFAULT_ITERATIONS, &budget, control)?;
     if !steady.converged {
         return Err(Error::declined("the state probabilities did not converge; bring the rates closer together"));

@@ -12,6 +12,7 @@ use crate::allocate::rule::Workspace;
 use crate::allocate::slots::block::{Block, Layout};
 use crate::allocate::slots::cpu::{Cpu, LayoutJob};
 use crate::model::error::Result;
+use crate::model::mode::Fit;
 use crate::solve::traffic::random::Random;
 
 /// Copies kept in each level.
@@ -170,14 +171,26 @@ impl<L: Layout> Ensemble<'_, L> {
         let time = weight / (instance.rate + seen.leaving_rate(self.dynamics));
         self.sums.time += time;
         let level = self.nearness.level(spectrum, &mut self.workspace.buffer, &mut self.shut);
-        for flow in self.shut.iter().cloned().flatten() {
-            if !instance.flows[flow].choices.is_empty()
-                && let Admission::NoRoom = rule.admit(spectrum, flow, &mut self.workspace, &mut || 0)
-            {
-                self.sums.blocked[flow] += time;
-                self.sums.causes[rule.cause(spectrum, flow, &mut self.workspace) as usize] +=
-                    time * instance.flows[flow].share;
-            }
+        // A policy that may refuse has to be asked about every flow; any other blocks just what does not fit.
+        let may_refuse = instance.scenario.policy.as_ref().is_some_and(|strategy| strategy.may_refuse());
+        if may_refuse {
+            self.shut.clear();
+            self.shut.push(0..instance.flows.len());
+        }
+        for flow in self.shut.iter().cloned().flatten().filter(|&flow| !instance.flows[flow].choices.is_empty()) {
+            let cause = match rule.admit_by(
+                (!may_refuse).then_some(Fit::First),
+                spectrum,
+                flow,
+                &mut self.workspace,
+                &mut || 0,
+            ) {
+                Admission::NoRoom => rule.cause(spectrum, flow, &mut self.workspace),
+                Admission::Refused => Cause::Refused,
+                _ => continue,
+            };
+            self.sums.blocked[flow] += time;
+            self.sums.causes[cause as usize] += time * instance.flows[flow].share;
         }
         level
     }
@@ -240,7 +253,7 @@ impl<L: Layout> AnyEnsemble for Ensemble<'_, L> {
             #[inline(always)]
             || self.advance(jumps),
         );
-        self.workspace.check()?;
+        self.dynamics.rule.pause(&mut self.workspace)?;
         self.resample();
         if self.sums.lost() > 0.0 {
             self.floor = (0.1 * self.sums.lost() / self.sums.time).max(DEEPEST);

@@ -28,8 +28,8 @@ pub(super) fn applies(instance: &Instance) -> Result<()> {
     const MOST_CHOICES: usize = 300_000;
     let needs = if !instance.is_markov() {
         "exponential holding times"
-    } else if instance.scenario.policy.is_some() {
-        "a built-in mode, not a custom policy"
+    } else if instance.scenario.has_opaque_policy() {
+        "a mode or a compiled policy, not an interpreted one"
     } else if instance.choices.len() > MOST_CHOICES {
         "at most 300,000 routes × classes"
     } else {
@@ -66,7 +66,7 @@ fn jumps_per_round(instance: &Instance) -> usize {
 pub(super) fn solve(run: &Run) -> Result<Solution> {
     let (instance, options) = (run.instance, run.options);
     applies(instance)?;
-    let (rule, nearness) = (Rule::new(instance)?, Nearness::new(instance));
+    let (rule, nearness) = (Rule::new(instance, run.control)?, Nearness::new(instance));
     let dynamics = Dynamics::new(&rule, &run.demand);
     let jumps = jumps_per_round(instance);
     let longest = instance.active_classes().into_iter().map(|class| instance.mean_holding(class)).fold(0.0, f64::max);

@@ -153,6 +153,6 @@ impl<L: Layout> AnyStream for Stream<'_, L> {
             (self.arrived, self.departed) = (self.arrived + arrivals.len(), last.departed as usize);
             requests -= arrivals.len();
         }
-        self.served.workspace.check()
+        self.served.rule.pause(&mut self.served.workspace)
     }
 }

@@ -61,6 +61,14 @@ pub(crate) fn of_counts(streams: &[(f64, f64)], burst: f64) -> Estimate {
     (share, (centre - share).abs() + radius)
 }
 
+/// The half-width of the difference of two runs whose streams are paired. The runs may differ in a few
+/// bursts only, or in none that was seen, so the bound for unseen bursts is part of it.
+pub(super) fn of_difference(a: &[(f64, f64)], b: &[(f64, f64)], burst: f64) -> f64 {
+    let differences: Vec<_> = a.iter().zip(b).map(|(a, b)| (b.0 * a.1 / b.1 - a.0, a.1)).collect();
+    let unseen = 3.0 * burst / a.iter().map(|stream| stream.1).sum::<f64>();
+    (student(a.len() - 1) * ratio(&differences).1.sqrt()).hypot(unseen).min(1.0)
+}
+
 /// What to tell of a run that has seen blocking, but too little to measure how it bunches.
 pub(super) fn scarcity(streams: &[(f64, f64)], burst: f64) -> Option<String> {
     let (lost, offered) = streams.iter().fold((0.0, 0.0), |sum, stream| (sum.0 + stream.0, sum.1 + stream.1));

@@ -9,40 +9,84 @@ pub(crate) mod run;
 mod schedule;
 
 use super::solution::Solution;
+use crate::allocate::instance::Instance;
 use crate::allocate::rule::Rule;
 use crate::model::error::Result;
 use replications::Replications;
 use run::Run;
 use schedule::Schedule;
 
-/// With `can_split`, the rare-event method is what a run that falls short recommends.
-pub(super) fn solve(run: &Run, can_split: bool) -> Result<Solution> {
-    let (rule, schedule) = (Rule::new(run.instance)?, Schedule::new(run));
-    let mut streams = Replications::warmed_up(run, &rule, schedule)?;
+/// Lengthens the runs in step until each is precise enough.
+fn measure(all: &mut [Replications], schedule: Schedule) -> Result<()> {
     let (mut length, mut goal) = (schedule.first_length, schedule.cap as f64);
-    let estimate = loop {
-        streams.lengthen(length, goal)?;
-        let estimate = streams.estimate();
-        if length >= schedule.cap || run.shortfall(estimate) <= 1.0 {
-            break estimate;
+    loop {
+        all.iter_mut().try_for_each(|streams| streams.lengthen(length, goal))?;
+        let shortfall = all.iter().map(|streams| streams.run.shortfall(streams.estimate())).fold(0.0, f64::max);
+        if length >= schedule.cap || shortfall <= 1.0 {
+            return Ok(());
         }
-        goal = (1.2 * length as f64 * run.shortfall(estimate)).min(schedule.cap as f64);
-        length = run.next_length(length, estimate).min(schedule.cap);
-    };
+        goal = (1.2 * length as f64 * shortfall).min(schedule.cap as f64);
+        // A little past the forecast, but not far on few events.
+        length = ((length as f64 * (1.1 * shortfall).clamp(1.2, 8.0)).ceil() as u64).min(schedule.cap);
+    }
+}
+
+fn concluded(streams: Replications, cap: u64, can_split: bool) -> Solution {
+    let (run, estimate) = (streams.run, streams.estimate());
     let mut solution = streams.into_solution();
     let mend = match (can_split && estimate.0 < 1e-4, run.options.requests) {
         (true, _) => "simulate(#{rare: true}) reaches lower",
         (false, Some(_)) => "raise requests",
         (false, None) => "raise max_requests",
     };
-    run.check_precision(&mut solution, estimate, schedule.cap, mend);
-    Ok(solution)
+    run.check_precision(&mut solution, estimate, cap, mend);
+    solution
+}
+
+/// With `can_split`, the rare-event method is what a run that falls short recommends.
+pub(super) fn solve(run: &Run, can_split: bool) -> Result<Solution> {
+    let (rule, schedule) = (Rule::new(run.instance, run.control)?, Schedule::new(run));
+    let mut streams = Replications::warmed_up(run, &rule, schedule)?;
+    measure(std::slice::from_mut(&mut streams), schedule)?;
+    Ok(concluded(streams, schedule.cap, can_split))
+}
+
+/// Two runs on one schedule, and the half-width of the difference of their blocking. When they stop
+/// does not depend on that difference, which would bias it.
+pub(super) fn solve_pair([a, b]: &[Run; 2], by_bandwidth: bool) -> Result<([Solution; 2], f64)> {
+    let (rules, schedule) = (
+        [Rule::new(a.instance, a.control)?, Rule::new(b.instance, b.control)?],
+        Schedule::new(a).and(Schedule::new(b)),
+    );
+    let mut both = [Replications::warmed_up(a, &rules[0], schedule)?, Replications::warmed_up(b, &rules[1], schedule)?];
+    measure(&mut both, schedule)?;
+    let burst = both[0].bursts.length(1.0).max(both[1].bursts.length(1.0));
+    let half_width = interval::of_difference(&both[0].totals(by_bandwidth), &both[1].totals(by_bandwidth), burst);
+    Ok((both.map(|streams| concluded(streams, schedule.cap, false)), half_width))
+}
+
+/// The requests that a `glance` needs before it measures.
+pub(super) fn brief_warmup(instance: &Instance) -> u64 {
+    let holdings = instance.active_classes().into_iter().map(|class| instance.scenario.classes[class].holding);
+    let time =
+        holdings.map(|holding| holding.settling_time().clamp(10.0 * holding.true_mean(), 50.0 * holding.true_mean()));
+    (instance.rate * time.fold(0.0, f64::max)).clamp(100.0, 1e12) as u64
+}
+
+/// The blocking in one stream, without an interval: enough to rank scenarios on the same traffic.
+pub(super) fn glance(run: &Run, warmup: u64, by_bandwidth: bool) -> Result<f64> {
+    let (rule, requests) = (Rule::new(run.instance, run.control)?, run.options.requests.unwrap_or(warmup));
+    if run.instance.is_idle() {
+        return Ok(f64::from(run.instance.rate > 0.0));
+    }
+    let mut stream = Replications::warmed_up(run, &rule, Schedule::single(warmup, requests))?;
+    stream.lengthen(requests, requests as f64)?;
+    Ok(interval::ratio(&stream.totals(by_bandwidth)).0)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::allocate::instance::Instance;
     use crate::allocate::slots::cpu::Cpu;
     use crate::solve::options::Options;
     use crate::{Class, Control, Holding, Network, RouteOrder, Scenario};

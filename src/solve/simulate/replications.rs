@@ -6,6 +6,7 @@ use super::event_loop::{self, AnyStream};
 use super::interval;
 use super::run::Run;
 use super::schedule::{MOST_STREAMS, Schedule};
+use crate::allocate::instance::Flow;
 use crate::allocate::rule::Rule;
 use crate::model::error::Result;
 use crate::solve::solution::{Estimate, Groups, Solution};
@@ -15,7 +16,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 pub(super) struct Replications<'a> {
-    run: &'a Run<'a>,
+    pub run: &'a Run<'a>,
     schedule: Schedule,
     pub bursts: Bursts,
     streams: Vec<Box<dyn AnyStream + 'a>>,
@@ -37,7 +38,11 @@ struct Progress<'a> {
 impl Progress<'_> {
     fn offer(&self, stream: &mut dyn AnyStream, requests: u64, tally: &mut Tally) -> Result<()> {
         // Short enough for an interrupt to be seen at once, even on the longest routes.
-        let step: u64 = if self.run.instance.scenario.policy.is_some() { 64 } else { 2048 };
+        let step: u64 = match &self.run.instance.scenario.policy {
+            Some(strategy) if strategy.program().is_none() => 16,
+            Some(_) => 256,
+            None => 2048,
+        };
         let mut unreported = 0;
         for done in (0..requests).step_by(step as usize) {
             self.run.control.check()?;
@@ -90,18 +95,30 @@ impl<'a> Replications<'a> {
         lengthened.collect::<Vec<_>>().into_iter().collect()
     }
 
-    /// The lost and the offered requests of each stream.
-    pub fn totals(&self) -> Vec<(f64, f64)> {
-        self.counts.iter().map(|counts| (counts.lost() as f64, counts.requests as f64)).collect()
+    /// The lost and the offered requests of each stream, or their bandwidth in units of a mean request.
+    pub fn totals(&self, by_bandwidth: bool) -> Vec<(f64, f64)> {
+        let instance = self.run.instance;
+        let bandwidth = |flow: &Flow| instance.scenario.classes[flow.class as usize].bandwidth();
+        let weighed = |counts: &Counts| {
+            let mean: f64 = instance.flows.iter().map(|flow| flow.share * bandwidth(flow)).sum();
+            let weights = instance.flows.iter().map(|flow| bandwidth(flow) / mean).enumerate();
+            weights.fold((0.0, 0.0), |sum, (flow, weight)| {
+                (sum.0 + weight * counts.blocked[flow] as f64, sum.1 + weight * counts.offered(flow) as f64)
+            })
+        };
+        self.counts
+            .iter()
+            .map(|counts| if by_bandwidth { weighed(counts) } else { (counts.lost() as f64, counts.requests as f64) })
+            .collect()
     }
 
     pub fn estimate(&self) -> Estimate {
-        interval::of_counts(&self.totals(), self.bursts.length(1.0))
+        interval::of_counts(&self.totals(false), self.bursts.length(1.0))
     }
 
     pub fn into_solution(self) -> Solution {
         let (instance, streams) = (self.run.instance, &self.counts);
-        let total = |of: &dyn Fn(&Counts) -> u64| streams.iter().map(|counts| of(counts)).sum::<u64>() as f64;
+        let total = |of: &dyn Fn(&Counts) -> u64| streams.iter().map(of).sum::<u64>() as f64;
         let flows = 0..instance.flows.len();
         let offered: Vec<_> = flows.clone().map(|flow| total(&|counts| counts.offered(flow)).max(1.0)).collect();
         let blocked = flows.map(|flow| total(&|counts| counts.blocked[flow]) / offered[flow]);
@@ -128,7 +145,7 @@ impl<'a> Replications<'a> {
             }
             if can_fit { interval::of_counts(&sums[..streams.len()], self.bursts.length(share)) } else { (1.0, 0.0) }
         }));
-        solution.summary.notes.extend(interval::scarcity(&self.totals(), self.bursts.length(1.0)));
+        solution.summary.notes.extend(interval::scarcity(&self.totals(false), self.bursts.length(1.0)));
         self.schedule.short_warmup().into_iter().for_each(|why| solution.warn_unconverged(why));
         solution
     }

@@ -54,11 +54,6 @@ impl<'a> Run<'a> {
         (half_width / (self.precision() * bp)).powi(2)
     }
 
-    /// The length at which to look again: a little past the forecast, but not far on few events.
-    pub fn next_length(&self, done: u64, estimate: Estimate) -> u64 {
-        (done as f64 * (1.1 * self.shortfall(estimate)).clamp(1.2, 8.0)).ceil() as u64
-    }
-
     /// Says so if a run that stopped at its cap is short of the precision.
     pub fn check_precision(&self, solution: &mut Solution, estimate: Estimate, cap: u64, mend: &str) {
         let asked = self.options.requests.is_none() || self.options.precision.is_some();

@@ -26,7 +26,8 @@ impl Schedule {
         let (instance, options, holdings) = (run.instance, run.options, &run.demand.holdings);
         // These stand for some seconds of work.
         let default_cap: u64 = match instance.scenario.policy {
-            Some(_) => 5_000_000,
+            Some(_) if instance.scenario.has_opaque_policy() => 5_000_000,
+            Some(_) => 50_000_000,
             None if instance.is_markov() => 500_000_000,
             None => 100_000_000,
         };
@@ -47,6 +48,22 @@ impl Schedule {
         let warmup = options.warmup.unwrap_or(wanted.min(cap.max(default_cap) / 16));
         let first_length = options.requests.unwrap_or((streams as u64 * warmup.max(1_000)).min(cap));
         Self { streams, warmup, first_length, cap, settling: settling as u64 }
+    }
+
+    pub fn single(warmup: u64, requests: u64) -> Self {
+        Self { streams: 1, warmup, first_length: requests, cap: requests, settling: 0 }
+    }
+
+    /// One that serves two runs.
+    pub fn and(self, other: Self) -> Self {
+        let cap = self.cap.min(other.cap);
+        Self {
+            streams: self.streams.min(other.streams),
+            warmup: self.warmup.max(other.warmup),
+            first_length: self.first_length.max(other.first_length).min(cap),
+            cap,
+            settling: self.settling.max(other.settling),
+        }
     }
 
     /// The part of `length` requests that falls to one stream.

@@ -1,0 +1,206 @@
+//! Turns a checked tree into Cranelift's instructions.
+
+use super::emitter::{Emitter, Held};
+use super::machine::{Constants, PLAIN_FIELDS, Registers};
+use super::value::Value;
+use super::{fields, inline};
+use crate::model::program::Program;
+use crate::model::program::tree::{Form, Node, Op};
+use crate::model::program::types::{Tag, Type};
+use crate::model::window::Fact;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I8, I64};
+use cranelift_codegen::ir::{self, Block, InstBuilder, MemFlagsData, StackSlotData, StackSlotKind};
+use cranelift_frontend::{FunctionBuilder, Variable};
+use std::mem::offset_of;
+
+struct Generator<'a, 'b> {
+    out: Emitter<'a>,
+    program: &'b Program,
+    constants: &'b Constants,
+    is_score: bool,
+    /// The address of the cancel flag.
+    cancelled: ir::Value,
+    /// For each variable of the tree, its tag and its bits.
+    variables: Vec<[Variable; 2]>,
+    /// The blocks around the present form, from the outermost.
+    exits: Vec<(u32, Block)>,
+}
+
+/// Fills a function of the machine's address and the cancel flag's.
+pub(super) fn generate<'a>(
+    mut code: FunctionBuilder<'a>,
+    program: &Program,
+    constants: &Constants,
+) -> FunctionBuilder<'a> {
+    let mut most_args = 1;
+    program
+        .tree
+        .walk(&mut |node| most_args = most_args.max(if let Node::Form(form) = node { form.args.len() } else { 0 }));
+    let slot = code.create_sized_stack_slot(StackSlotData::new(
+        StackSlotKind::ExplicitSlot,
+        (most_args * size_of::<Value>()) as u32,
+        3,
+    ));
+    let (entry, leave) = (code.create_block(), code.create_block());
+    code.append_block_params_for_function_params(entry);
+    code.switch_to_block(entry);
+    let (machine, cancelled) = (code.block_params(entry)[0], code.block_params(entry)[1]);
+    let variables = program.typing.variables.iter().map(|_| [code.declare_var(I64), code.declare_var(I64)]).collect();
+    let (out, is_score) = (Emitter { code, machine, slot, leave }, program.typing.variables[0].may_be(Tag::Window));
+    let mut generator = Generator { out, program, constants, is_score, cancelled, variables, exits: Vec::new() };
+    for (variable, offset) in generator.variables[0].into_iter().zip([0, offset_of!(Value, bits)]) {
+        let argument = generator.out.register(offset_of!(Registers, value) + offset);
+        generator.out.code.def_var(variable, argument);
+    }
+    let answer = generator.node(&program.tree);
+    let mut out = generator.out;
+    out.store(&answer, machine, offset_of!(Registers, value));
+    out.code.ins().jump(leave, &[]);
+    out.code.switch_to_block(leave);
+    out.code.ins().return_(&[]);
+    out.code.seal_all_blocks();
+    out.code
+}
+
+impl Generator<'_, '_> {
+    fn unit(&mut self) -> Held {
+        let zero = self.out.number(0);
+        self.out.held(Tag::Unit, zero)
+    }
+
+    /// Goes on in a block that nothing leads to.
+    fn unreachable(&mut self) -> Held {
+        let block = self.out.code.create_block();
+        self.out.code.switch_to_block(block);
+        Held { known: Type::default(), ..self.unit() }
+    }
+
+    fn node(&mut self, node: &Node) -> Held {
+        match node {
+            Node::Constant(constant) => {
+                let value = self.constants.of(constant);
+                let bits = self.out.number(value.bits);
+                Held { known: Type::of_constant(constant), ..self.out.held(value.tag, bits) }
+            }
+            Node::Form(form) => self.form(form),
+        }
+    }
+
+    fn form(&mut self, form: &Form) -> Held {
+        let (args, typing) = (&form.args, &self.program.typing);
+        match form.op {
+            Op::Get(variable) => {
+                let [tag, bits] = self.variables[variable as usize].map(|variable| self.out.code.use_var(variable));
+                self.out.typed(tag, bits, typing.variables[variable as usize].clone())
+            }
+            Op::Let(variable) | Op::Set(variable) => {
+                let (value, [tag, bits]) = (self.node(&args[0]), self.variables[variable as usize]);
+                self.out.code.def_var(tag, value.tag);
+                self.out.code.def_var(bits, value.bits);
+                self.unit()
+            }
+            Op::Sequence => {
+                args.iter().map(|arg| self.node(arg)).fold(None, |_, value| Some(value)).unwrap_or_else(|| self.unit())
+            }
+            Op::If => self.branch(form),
+            Op::Block(label) => {
+                let join = self.out.join();
+                self.exits.push((label, join));
+                let value = self.node(&args[0]);
+                self.exits.pop();
+                self.out.jump(join, &value);
+                self.out.arrive(join, typing.blocks[label as usize].clone())
+            }
+            Op::Exit(label) => {
+                let value = self.node(&args[0]);
+                let (_, join) = *self.exits.iter().rfind(|exit| exit.0 == label).expect("the labels were checked");
+                self.out.jump(join, &value);
+                self.unreachable()
+            }
+            Op::Repeat => self.repeat(&args[0]),
+            Op::Answer => {
+                let (value, site) = (self.node(&args[0]), self.out.number(form.site.into()));
+                self.out.code.ins().store(
+                    MemFlagsData::trusted(),
+                    site,
+                    self.out.machine,
+                    offset_of!(Registers, site) as i32,
+                );
+                value
+            }
+            _ => self.computed(form),
+        }
+    }
+
+    fn branch(&mut self, form: &Form) -> Held {
+        let (condition, join) = (self.node(&form.args[0]), self.out.join());
+        let [yes, no, wrong] = [(); 3].map(|()| self.out.code.create_block());
+        self.out.require_kind(&condition, &[Tag::Bool], wrong);
+        self.out.code.ins().brif(condition.bits, yes, &[], no, &[]);
+        self.out.code.switch_to_block(wrong);
+        self.out.code.set_cold_block(wrong);
+        self.out.apply(form, &[condition], Type::default());
+        self.out.code.ins().jump(self.out.leave, &[]);
+        let arms = [yes, no].into_iter().zip(&form.args[1..]).map(|(block, arm)| {
+            self.out.code.switch_to_block(block);
+            let value = self.node(arm);
+            self.out.jump(join, &value);
+            value.known
+        });
+        let known = arms.collect();
+        self.out.arrive(join, known)
+    }
+
+    fn repeat(&mut self, body: &Node) -> Held {
+        let [head, interrupted] = [(); 2].map(|()| self.out.code.create_block());
+        self.out.code.ins().jump(head, &[]);
+        self.out.code.switch_to_block(head);
+        self.node(body);
+        let flag = self.out.code.ins().atomic_load(I8, MemFlagsData::trusted(), self.cancelled);
+        let goes_on = self.out.code.ins().icmp_imm_s(IntCC::Equal, flag, 0);
+        self.out.code.ins().brif(goes_on, head, &[], interrupted, &[]);
+        self.out.code.switch_to_block(interrupted);
+        self.out.code.set_cold_block(interrupted);
+        self.out.interrupt();
+        self.unreachable()
+    }
+
+    /// A field of a scored window or of one of its links, where it needs no lookup by name.
+    fn field(&mut self, owner: &Held, name: &str) -> Option<Held> {
+        let tag = [Tag::Window, Tag::Link].into_iter().find(|&tag| self.is_score && owner.known == Type::of(tag))?;
+        let mut plain = |name: &str| {
+            let index = PLAIN_FIELDS.iter().position(|&field| field == name && tag == Tag::Window)?;
+            Some(self.out.register(offset_of!(Registers, window) + 8 * index))
+        };
+        if let Some(bits) = plain(name) {
+            return Some(self.out.held(Tag::Int, bits));
+        } else if name == "links" {
+            let hops = plain("hops")?;
+            let bits = self.out.code.ins().bor_imm_s(hops, (self.constants.links.bits >> 32 << 32) as i64);
+            return Some(Held { known: Type::array(Type::of(Tag::Link)), ..self.out.held(Tag::Array, bits) });
+        }
+        fields::fact(tag, name).map(|fact: Fact| self.out.read(fact, owner))
+    }
+
+    fn computed(&mut self, form: &Form) -> Held {
+        let args: Vec<_> = form.args.iter().map(|arg| self.node(arg)).collect();
+        let known =
+            self.program.typing.of_form(&form.op, &args.iter().map(|arg| arg.known.clone()).collect::<Vec<_>>());
+        match &form.op {
+            Op::Field(name) => self.field(&args[0], name).unwrap_or_else(|| self.out.apply(form, &args, known)),
+            Op::Call(function) => {
+                let join = self.out.join();
+                inline::call(&mut self.out, function, &args, &known, join);
+                let general = self.out.code.create_block();
+                self.out.code.ins().jump(general, &[]);
+                self.out.code.switch_to_block(general);
+                self.out.code.set_cold_block(general);
+                let value = self.out.apply(form, &args, known.clone());
+                self.out.jump(join, &value);
+                self.out.arrive(join, known)
+            }
+            _ => self.out.apply(form, &args, known),
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! Runs a tree, as machine code or interpreted, and checks its answers.
+
+use super::interpreter;
+use super::machine::{Constants, Machine, Stop};
+use super::machine_code::{self, MachineCode};
+use super::offer::Offer;
+use super::value::Value;
+use crate::allocate::instance::Instance;
+use crate::model::check::grouped;
+use crate::model::error::{Error, Result, bail};
+use crate::model::program::Program;
+use crate::model::program::tree::{Node, Op};
+use crate::model::program::types::Tag;
+use crate::model::strategy::{Cost, whole_cost, wrong_choice, wrong_cost};
+use crate::model::window::{Facts, Spot};
+use std::sync::Arc;
+
+/// Pairs × slots, for each of which a thread keeps eight bytes when a score reads `loss`.
+const MOST_LOSS_SUMS: usize = 100_000_000;
+
+pub(super) struct Runner {
+    program: Arc<Program>,
+    pub constants: Constants,
+    code: Option<MachineCode>,
+}
+
+impl Runner {
+    pub fn new(program: &Arc<Program>, instance: &Instance) -> Result<Self> {
+        let (sums, mut reads_loss) = (instance.routes.pairs.len() * instance.most_slots() as usize, false);
+        program.tree.walk(&mut |node| {
+            reads_loss |=
+                matches!(node, Node::Form(form) if matches!(&form.op, Op::Field(name) if name.ends_with("loss")))
+        });
+        if reads_loss && sums > MOST_LOSS_SUMS {
+            let (sums, most) = (grouped(sums as u64), grouped(MOST_LOSS_SUMS as u64));
+            return Err(Error::declined(format!(
+                "a score that reads loss needs pairs × slots within {most}, not {sums}; give fewer pairs a route"
+            )));
+        }
+        let constants = Constants::new(program, instance);
+        let code = machine_code::obstacle().is_none().then(|| MachineCode::new(program, &constants)).transpose();
+        let code = code.map_err(|why| {
+            Error::invalid(format!("cannot compile the policy: {why}; set EONSCRIPT_JIT=off to interpret it"))
+        })?;
+        Ok(Self { program: program.clone(), constants, code })
+    }
+
+    fn fault(&self, message: &str, site: u64) -> Error {
+        let place = self.program.places.get(site as usize).map_or(String::new(), |place| format!(" ({place})"));
+        Error::invalid(format!("{message}{place}"))
+    }
+
+    #[inline]
+    fn answer(&self, machine: &mut Machine, window: Option<Spot>) -> Result<Value> {
+        machine.begin(window);
+        match &self.code {
+            // SAFETY: every machine is made from these constants.
+            Some(code) => unsafe { code.run(machine) },
+            None => interpreter::run(&self.program, machine),
+        }
+        match &machine.stop {
+            None => Ok(machine.registers.value),
+            Some(Stop::Interrupted) => Err(Error::interrupted()),
+            Some(Stop::Failed(message, site)) => Err(self.fault(message, (*site).into()).at("the policy failed")),
+        }
+    }
+
+    #[inline]
+    pub fn cost(&self, machine: &mut Machine, spot: Spot, cost: &mut Cost) -> Result<()> {
+        let answer = self.answer(machine, Some(spot))?;
+        let parts = match answer.tag {
+            Tag::Unit => return Ok(()),
+            Tag::Array if !answer.range().is_empty() => machine.scratch.heap.list(answer),
+            _ => std::slice::from_ref(&answer),
+        };
+        for part in parts {
+            cost.push(match (part.as_int(), part.as_float()) {
+                (Some(number), _) => whole_cost(number),
+                (_, Some(number)) if !number.is_nan() => (number, 0),
+                (_, number) => {
+                    return Err(
+                        self.fault(&wrong_cost(number.map_or(part.tag.name(), |_| "NaN")), machine.registers.site)
+                    );
+                }
+            });
+        }
+        Ok(())
+    }
+
+    pub fn choice(&self, machine: &mut Machine) -> Result<Option<(usize, usize)>> {
+        let answer = self.answer(machine, None)?;
+        let index = |value: &Value| {
+            value.as_number().filter(|number| number.fract() == 0.0 && *number >= 0.0).map(|number| number as usize)
+        };
+        let parts = if answer.tag == Tag::Array { machine.scratch.heap.list(answer) } else { &[] };
+        match parts {
+            [route, start] if let Some(choice) = index(route).zip(index(start)) => check_choice(machine.offer, choice)
+                .map(Some)
+                .map_err(|error| self.fault(&error.to_string(), machine.registers.site)),
+            _ if answer.tag == Tag::Unit => Ok(None),
+            _ => {
+                let spelled =
+                    |value: &Value| value.as_number().map_or(value.tag.name().into(), |number| number.to_string());
+                let given = if parts.is_empty() {
+                    spelled(&answer)
+                } else {
+                    format!("[{}]", parts.iter().take(5).map(spelled).collect::<Vec<_>>().join(", "))
+                };
+                Err(self.fault(&wrong_choice(&given), machine.registers.site))
+            }
+        }
+    }
+}
+
+pub(super) fn check_choice(offer: &Offer, (route, start): (usize, usize)) -> Result<(usize, usize)> {
+    if route >= offer.candidates.len() {
+        bail!("the policy chose option {route}, but the options are numbered 0 to {}", offer.candidates.len() - 1);
+    } else if offer.starts(route).get(start / 64).is_none_or(|word| word >> (start % 64) & 1 == 0) {
+        let path = offer.network().names_along(offer.links(route)).join(" → ");
+        bail!(
+            "the policy chose start {start} on {path}, where the request does not fit; choose one of the option's starts"
+        );
+    }
+    Ok((route, start))
+}

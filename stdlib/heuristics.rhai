@@ -1,0 +1,44 @@
+// The named rules of Scenario.heuristic. Each paragraph stands alone, and gives `study` one rule.
+// After a change, write src/model/heuristics.txt again: EONSCRIPT_UPDATE=1 cargo test --test program named_rules
+
+// The first route that has a window, and on it the lowest. This is mode FF.
+study.score(|w| w.start, #{name: "KSP-FF", windows: "first", routes: "first"});
+
+// The lowest window of any route.
+study.score(|w| w.start, #{name: "FF-KSP", windows: "first"});
+
+// The least loaded route, and on it the lowest window.
+study.score(|w| -w.free, #{name: "LL-FF", windows: "first"});
+
+// The route whose lowest window cuts the fewest gaps in two.
+study.score(|w| {
+    let cuts = 0;
+    for link in w.links {
+        if link.before > 0 && link.after > 0 { cuts += 1; }
+    }
+    cuts
+}, #{name: "KMC-FF", windows: "first"});
+
+// The route whose links have the least entropy of gaps, once its lowest window is taken.
+study.score(|w| {
+    let entropy = 0.0;
+    for link in w.links {
+        let slots = link.slots.to_float();
+        let term = |gap| if gap == 0 { 0.0 } else { gap / slots * ln(slots / gap) };
+        for gap in link.gaps { entropy += term.call(gap); }
+        entropy += term.call(link.before) + term.call(link.after) - term.call(link.before + w.width + link.after);
+    }
+    entropy
+}, #{name: "KME-FF", windows: "first"});
+
+// The slots that the rest of the network uses most, on any route.
+study.score(|w| -w.usage, #{name: "MU-KSP"});
+
+// The slots that the rest of the network uses most, on the first route that has a window.
+study.score(|w| -w.usage, #{name: "KSP-MU", routes: "first"});
+
+// The window that destroys the fewest others, on any route.
+study.score(|w| w.loss, #{name: "MSCL-KSP"});
+
+// The window that destroys the fewest others, on the first route that has one.
+study.score(|w| w.loss, #{name: "KSP-MSCL", routes: "first"});
