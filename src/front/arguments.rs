@@ -87,6 +87,8 @@ pub(super) enum Command {
     Scripts { name: Option<PathBuf> },
     /// Recompute a saved table, and report any difference
     Verify { table: PathBuf },
+    /// Show how a file is read: its format, columns, units and what was skipped
+    Inspect(super::inspect::Inspect),
     /// Compute task files into their store
     Worker {
         #[arg(required = true)]

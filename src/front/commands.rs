@@ -87,6 +87,7 @@ fn dispatch(arguments: &Arguments) -> Done {
             print_out(bundled::find(name).ok_or_else(|| bundled::not_found(name))?.1.trim_end())
         }
         Command::Verify { table } => return interrupts.during(|| verify_table(&host, table)),
+        Command::Inspect(inspect) => interrupts.during(|| inspect.run())?,
         Command::Worker { tasks } => {
             for task in tasks {
                 let computed = interrupts.during(|| tasks::work(task, arguments.store.as_deref(), &control))?;

@@ -5,6 +5,7 @@ mod bundled;
 mod commands;
 mod completion;
 mod failure;
+mod inspect;
 mod interrupt;
 mod jupyter;
 mod repl;

@@ -6,6 +6,7 @@ mod common;
 mod command_line;
 mod diagnostics;
 mod docs;
+mod files;
 mod jupyter;
 mod language;
 mod output;

@@ -2,6 +2,7 @@
 
 mod class;
 mod closure;
+mod files;
 mod link_states;
 mod network;
 mod outcome;
@@ -45,6 +46,7 @@ pub(super) fn all(engine: &mut Engine, host: &Arc<Host>, build: BuildEngine) {
     printable::<Listing>(engine, "Listing");
     let binders = [
         network::bind,
+        files::bind,
         route::bind,
         class::bind,
         scenario::bind,

@@ -45,7 +45,6 @@ pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
         })
     });
     reader(engine, host, "read_scenario", |_, path| crate::formats::read_scenario(path));
-    reader(engine, host, "read_traffic", |_, path| crate::formats::read_traffic(path));
     writer::<Scenario>(engine, host, "save", |scenario, path| scenario.save(path));
     let setters: [(&str, Setter); 10] = [
         ("load", |scenario, load| scenario.load(number("the load", load)?)),

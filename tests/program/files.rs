@@ -1,0 +1,1 @@
+//! Files as people type and export them, read through the program.
