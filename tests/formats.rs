@@ -133,7 +133,7 @@ fn a_broken_topology_gets_its_line_and_cause() {
             ("from,to,km\nA,B,12,5", 2, "past the last column"),
             ("A B 12x\nB C 5\nC D 6", 1, "\"12x\""),
             ("A B 1\nB C NaN\nC D 1", 2, "finite"),
-            ("km,von,nach\n50,1,2\n70,2,3", 1, "both ends"),
+            ("id,x,y\n50,1,2\n70,2,3\n80,3,4\n90,4,5", 1, "both ends"),
             ("n/a,2,1,1\n2,0,1,1\n1,1,0,1\n1,1,1,0", 1, "\"n/a\""),
             ("// mine\n{\"nodes\": [0, 1],\n\"links\": [,", 3, "not valid JSON"),
             ("A B 1\nB C -5", 2, "0 or more"),

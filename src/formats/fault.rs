@@ -3,10 +3,10 @@
 use crate::model::error::{Error, Result, unknown};
 use std::path::Path;
 
-pub(super) type Parsed<T> = std::result::Result<T, Fault>;
+pub(crate) type Parsed<T> = std::result::Result<T, Fault>;
 
 #[derive(Debug)]
-pub(super) struct Fault {
+pub(crate) struct Fault {
     pub line: Option<usize>,
     pub error: Error,
 }
@@ -68,7 +68,7 @@ fn unknown_name(message: &str) -> Option<String> {
 }
 
 /// A quoted value may be megabytes long, or hold codes that would act on a terminal.
-fn abridged(message: &str) -> String {
+pub(super) fn abridged(message: &str) -> String {
     const KEPT: usize = 300;
     let count = message.chars().count();
     let printable = message.chars().map(|c| if c.is_control() { ' ' } else { c });

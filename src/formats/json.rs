@@ -16,7 +16,9 @@ pub(crate) fn parse<T: DeserializeOwned>(text: &str, path: &Path) -> Result<T> {
 
 /// Whether the text starts as JSON does. `[0, 1, 2]` is rather a row of a table.
 pub(super) fn is_json(text: &str) -> bool {
-    body(text).1.trim_start_matches(|c: char| c == '[' || c.is_whitespace()).starts_with('{')
+    let map = body(text).1.trim_start_matches(|c: char| c == '[' || c.is_whitespace()).strip_prefix('{');
+    // C writes the rows of a matrix in braces.
+    map.is_some_and(|rest| !rest.trim_start().starts_with('{'))
 }
 
 /// The number of comment lines or Markdown fences at the top, and the JSON under them.
@@ -30,12 +32,36 @@ fn body(text: &str) -> (usize, &str) {
 /// For the formats of other tools, whose keys vary too much for a fixed type.
 pub(super) fn tree(text: &str) -> Parsed<Item> {
     let (skipped, body) = body(text);
+    let body = strict(body);
     let line = Cell::new(1 + skipped);
-    let reader = LineCounter { rest: body.as_bytes(), line: &line, after_newline: false };
+    let reader = LineCounter { rest: &body, line: &line, after_newline: false };
     let mut parser = serde_json::Deserializer::from_reader(reader);
     let root = Builder { line: &line, depth: 0 }.deserialize(&mut parser);
     let root = root.and_then(|root| parser.end().map(|()| root));
     root.map_err(|error| Fault { line: Some(error.line().max(1) + skipped), ..fault(&error) })
+}
+
+/// Python writes NaN and Infinity, and Java's readers allow a comma before a closing bracket.
+fn strict(text: &str) -> Vec<u8> {
+    const WORDS: [(&[u8], &[u8]); 3] = [(b"NaN", b"null"), (b"Infinity", b"\"inf\""), (b"-Infinity", b"\"-inf\"")];
+    let (mut rest, mut strict) = (text.as_bytes(), Vec::with_capacity(text.len()));
+    let (mut in_text, mut escaped) = (false, false);
+    while let Some((&byte, after)) = rest.split_first() {
+        if let Some((word, plain)) =
+            WORDS.iter().find(|(word, _)| !in_text && byte == word[0] && rest.starts_with(word))
+        {
+            strict.extend_from_slice(plain);
+            rest = &rest[word.len()..];
+            continue;
+        }
+        let is_last_comma = !in_text
+            && byte == b','
+            && matches!(after.trim_ascii_start().first(), Some(b']' | b'}'))
+            && !matches!(strict.trim_ascii_end().last(), Some(b'[' | b'{' | b','));
+        strict.push(if is_last_comma { b' ' } else { byte });
+        (in_text, escaped, rest) = (in_text != (byte == b'"' && !escaped), in_text && !escaped && byte == b'\\', after);
+    }
+    strict
 }
 
 fn fault(error: &serde_json::Error) -> Fault {

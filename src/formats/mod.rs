@@ -1,29 +1,41 @@
 //! Files that people bring: topologies, routes, traffic, modulations and scenarios.
 
 pub(crate) mod atomic;
+mod bands;
 mod bitrates;
+mod code_page;
 pub(crate) mod document;
 mod fault;
+mod headings;
 pub(crate) mod inputs;
+pub(crate) mod inspection;
 pub(crate) mod json;
-mod matrix;
 mod modulations;
+mod names;
 mod number;
-mod pair_list;
+mod options;
+mod reach;
+mod reading;
 mod routes;
+mod rows;
 mod scenario_file;
+mod source;
 mod table;
 pub(crate) mod text;
 mod topology;
 mod traffic;
 mod tree;
+mod units;
+pub(crate) mod warnings;
 pub(crate) mod yaml;
 mod yaml_writer;
 
 pub use bitrates::read_bitrates;
 pub use modulations::read_modulations;
+pub(crate) use options::OPTIONS;
+pub use options::ReadOptions;
+pub(crate) use reading::WARNING;
 pub use routes::read_routes;
 pub use scenario_file::read_scenario;
 pub use topology::read_network;
-pub(crate) use topology::{Parallel, read_network_with};
 pub use traffic::read_traffic;

@@ -1,14 +1,17 @@
 //! Numbers as people type them. One that could mean two things is refused.
 
+use super::units;
 use crate::model::error::{Result, bail};
 
 /// What the points and commas in a column of numbers mean.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Decimal {
+pub(crate) enum Decimal {
     Point,
     Comma,
     /// Nothing shows whether the mark in 1,050 or 1.050 separates decimals or thousands.
     Unclear,
+    /// The user has named the decimal mark, so the other one separates thousands.
+    Given(char),
 }
 
 /// Gathers from many numbers what no single one may show.
@@ -23,7 +26,7 @@ pub(super) struct Evidence {
 
 impl Evidence {
     pub fn add(&mut self, text: &str) {
-        let text = without_km(text);
+        let text = units::split(text).0;
         match (text.bytes().find(|byte| matches!(byte, b'.' | b',')), may_be_thousands(text)) {
             (Some(_), _) if text.matches(['.', ',']).count() > 1 => {}
             (None, _) => self.bare_hundreds |= text.len() > 1,
@@ -47,7 +50,7 @@ impl Evidence {
     }
 }
 
-fn may_be_thousands(text: &str) -> bool {
+pub(super) fn may_be_thousands(text: &str) -> bool {
     text.split_once(['.', ',']).is_some_and(|(before, after)| {
         let digits = before.bytes().chain(after.bytes()).all(|byte| byte.is_ascii_digit());
         digits && (1..=3).contains(&before.len()) && !before.starts_with('0') && after.len() == 3
@@ -56,13 +59,13 @@ fn may_be_thousands(text: &str) -> bool {
 
 /// Whether it is meant as a number, even if a faulty one.
 pub(super) fn looks_numeric(text: &str) -> bool {
-    let text = without_km(text).trim_start_matches(['-', '+', '.']);
+    let text = units::split(text).0.trim_start_matches(['-', '+', '.']);
     text.starts_with(|c: char| c.is_ascii_digit()) && text.chars().all(|c| c.is_ascii_digit() || ".,eE+- ".contains(c))
 }
 
 pub(super) fn without_km(text: &str) -> &str {
-    match text.split_at_checked(text.len().saturating_sub(2)) {
-        Some((number, unit)) if unit.eq_ignore_ascii_case("km") && !number.is_empty() => number.trim_end(),
+    match units::split(text) {
+        (number, Some(units::KM)) => number,
         _ => text,
     }
 }
@@ -70,10 +73,18 @@ pub(super) fn without_km(text: &str) -> &str {
 /// A finite number; `what` names it in messages.
 pub(super) fn parse(what: &str, text: &str, decimal: Decimal) -> Result<f64> {
     let text = text.trim();
+    if let Decimal::Given(mark) = decimal {
+        return match ungrouped(text, mark).map(|plain| parse(what, &plain, Decimal::Point)) {
+            Some(Ok(value)) => Ok(value),
+            _ => bail!("{what} must be a finite number with the decimal mark \"{mark}\", not \"{text}\""),
+        };
+    }
     let mark = if decimal == Decimal::Comma { ',' } else { '.' };
     if may_be_thousands(text) && (decimal == Decimal::Unclear || !text.contains(mark)) {
         let (whole, fraction) = (text.replace(['.', ','], ""), text.replace(['.', ','], &mark.to_string()));
-        bail!("{what} \"{text}\" is ambiguous; write {whole} if the mark separates thousands, else {fraction}0");
+        bail!(
+            "{what} \"{text}\" is ambiguous; write {whole} if the mark separates thousands, else {fraction}0, or name the mark with the option decimal"
+        );
     }
     let parsed = match decimal {
         Decimal::Comma => text.replace(',', ".").parse::<f64>(),
@@ -89,10 +100,12 @@ pub(super) fn parse(what: &str, text: &str, decimal: Decimal) -> Result<f64> {
     }
 }
 
-/// A node's name, where spreadsheets and NumPy have written node 3 as 3.0 or 3.000e+00.
-pub(super) fn node_name(text: &str) -> String {
-    let whole = text.contains('.').then(|| text.parse::<f64>().ok()).flatten();
-    whole.filter(|value| value.fract() == 0.0 && value.abs() < 1e15).map_or_else(|| text.to_owned(), |v| v.to_string())
+/// `1.050,5` as `1050.5`, if all its groups have three digits.
+fn ungrouped(text: &str, mark: char) -> Option<String> {
+    let (whole, fraction) = text.split_once(mark).map_or((text, None), |(whole, fraction)| (whole, Some(fraction)));
+    let groups: Vec<&str> = whole.split([',', '.', ' ', '\u{a0}', '\u{202f}', '\'']).collect();
+    let is_grouped = groups[1..].iter().all(|group| group.len() == 3) && (groups.len() == 1 || !whole.starts_with('0'));
+    is_grouped.then(|| groups.concat() + fraction.map_or(String::new(), |fraction| format!(".{fraction}")).as_str())
 }
 
 #[cfg(test)]

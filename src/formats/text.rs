@@ -1,33 +1,35 @@
 //! Bytes to text, however the file was saved.
 
-use super::inputs;
+use super::{code_page, inputs};
 use crate::model::error::{Error, Result, bail};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-const MOST_BYTES: usize = 256 << 20;
+pub(crate) const MOST_BYTES: usize = 256 << 20;
 /// Enough to tell text from anything else.
 const HEAD_BYTES: usize = 4096;
 
 pub(super) struct Decoded {
     pub text: String,
-    /// Nothing marks the encoding and it is not UTF-8, so Windows-1252 was assumed.
-    pub code_page_assumed: bool,
+    pub encoding: &'static Encoding,
+    /// Nothing marks the encoding, and it is not UTF-8.
+    pub is_guess: bool,
 }
 
 /// The text of a file, with LF line ends. The file is recorded in [`inputs`].
 pub(crate) fn read(path: &Path) -> Result<String> {
-    Ok(read_decoded(path)?.text)
+    decode(&read_bytes(path, |_| false)?).map_err(|error| error.at(path.display()))
 }
 
 /// The text of these bytes, with LF line ends.
 pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
-    Ok(decoded(bytes)?.text)
+    Ok(decoded(bytes, None)?.text)
 }
 
-pub(super) fn read_decoded(path: &Path) -> Result<Decoded> {
+/// Binary data is refused at its first bytes, unless those show it to be `wanted`.
+pub(super) fn read_bytes(path: &Path, wanted: fn(&[u8]) -> bool) -> Result<Vec<u8>> {
     let refused = |cause: std::io::Error| Error::io("read", path, &cause);
     let placed = |error: Error| error.at(path.display());
     if path.is_dir() {
@@ -39,12 +41,14 @@ pub(super) fn read_decoded(path: &Path) -> Result<Decoded> {
     file.by_ref().take(HEAD_BYTES as u64).read_to_end(&mut bytes).map_err(refused)?;
     // A terminal would wait for a second end of input.
     if bytes.len() == HEAD_BYTES {
-        refuse_binary(&bytes).map_err(placed)?;
+        if !wanted(&bytes) {
+            refuse_binary(&bytes).map_err(placed)?;
+        }
         file.take((MOST_BYTES + 1 - HEAD_BYTES) as u64).read_to_end(&mut bytes).map_err(refused)?;
     }
-    let decoded = decoded(&bytes).map_err(placed)?;
+    check_size(bytes.len() as u64).map_err(placed)?;
     inputs::record(path, &bytes);
-    Ok(decoded)
+    Ok(bytes)
 }
 
 fn check_size(bytes: u64) -> Result<()> {
@@ -54,16 +58,20 @@ fn check_size(bytes: u64) -> Result<()> {
     Ok(())
 }
 
-fn decoded(bytes: &[u8]) -> Result<Decoded> {
+pub(super) fn decoded(bytes: &[u8], given: Option<&'static Encoding>) -> Result<Decoded> {
     check_size(bytes.len() as u64)?;
     refuse_binary(&bytes[..bytes.len().min(HEAD_BYTES)])?;
-    let (encoding, body, code_page_assumed) = match marked_encoding(bytes) {
-        Some((encoding, mark)) => (encoding, &bytes[mark..], false),
-        None if str::from_utf8(bytes).is_ok() => (UTF_8, bytes, false),
-        None => match declared_encoding(bytes) {
+    let (encoding, body, is_guess) = match (marked_encoding(bytes), given) {
+        (Some((marked, _)), Some(given)) if marked != given => {
+            bail!("the file is marked as {}, not {}; remove the option encoding", marked.name(), given.name())
+        }
+        (Some((encoding, mark)), _) => (encoding, &bytes[mark..], false),
+        (None, Some(encoding)) => (encoding, bytes, false),
+        (None, None) if str::from_utf8(bytes).is_ok() => (UTF_8, bytes, false),
+        (None, None) => match declared_encoding(bytes) {
             Some(encoding) => (encoding, bytes, false),
-            None if is_mostly_utf8(bytes) => (UTF_8, bytes, false),
-            None => (WINDOWS_1252, bytes, true),
+            None if code_page::is_damaged_utf8(bytes) => (UTF_8, bytes, false),
+            None => (code_page::guess(bytes), bytes, true),
         },
     };
     let (text, damaged) = encoding.decode_without_bom_handling(body);
@@ -77,7 +85,7 @@ fn decoded(bytes: &[u8]) -> Result<Decoded> {
     if let Some(line) = line_of('\0') {
         bail!("line {line} has a NUL byte, so the file is damaged or is not text");
     }
-    Ok(Decoded { text, code_page_assumed })
+    Ok(Decoded { text, encoding, is_guess })
 }
 
 /// The encoding that a byte-order mark or the zeros of UTF-16 show, and the length of the mark.
@@ -96,16 +104,6 @@ fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     let declaration = head.strip_prefix("<?xml")?.split("?>").next()?;
     let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
     Encoding::for_label(label.as_bytes()).filter(|encoding| encoding.is_ascii_compatible() && *encoding != UTF_8)
-}
-
-/// Reading such a file as a code page would garble all its sound characters.
-fn is_mostly_utf8(bytes: &[u8]) -> bool {
-    let (mut sound, mut stray) = (0, 0);
-    for chunk in bytes.utf8_chunks() {
-        sound += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
-        stray += usize::from(!chunk.invalid().is_empty());
-    }
-    sound >= stray
 }
 
 fn refuse_binary(head: &[u8]) -> Result<()> {
@@ -146,6 +144,21 @@ mod tests {
         ];
         for bytes in forms {
             assert_eq!(decode(&bytes).unwrap(), "Köln 1\nŒuf 2\nend");
+        }
+    }
+
+    #[test]
+    fn code_pages_are_guessed() {
+        use encoding_rs::{EUC_KR, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251};
+        for (encoding, text) in [
+            (WINDOWS_1251, "Москва,Тверь,180\nТверь,Казань,900"),
+            (GBK, "北京,上海,1200\n上海,广州,1400"),
+            (SHIFT_JIS, "東京,さいたま,30\n大阪,名古屋,180"),
+            (EUC_KR, "서울,부산,400\n부산,대구,110"),
+            (WINDOWS_1250, "Łódź,Wrocław,200\nWrocław,Poznań,170"),
+            (WINDOWS_1252, "São Paulo,Brasília,1000\nÅrhus,Málaga,3000"),
+        ] {
+            assert_eq!(decode(&encoding.encode(text).0).unwrap(), text);
         }
     }
 

@@ -1,6 +1,7 @@
 //! Nested values with their lines, into which JSON, GML and GraphML are all read.
 
 use super::fault::{Fault, OnLine, Parsed, fail};
+use super::names::tidy;
 use super::number::{self, Decimal};
 use crate::model::check::spell;
 
@@ -16,7 +17,7 @@ pub(super) fn deeper<E: serde::de::Error>(depth: usize) -> std::result::Result<u
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Value {
+pub(crate) enum Value {
     Null,
     Number(f64),
     Text(Box<str>),
@@ -26,7 +27,7 @@ pub(super) enum Value {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Item {
+pub(crate) struct Item {
     pub line: usize,
     pub value: Value,
 }
@@ -81,7 +82,11 @@ impl Item {
     pub fn name(&self, what: &str) -> Parsed<String> {
         match &self.value {
             Value::Number(number) => Ok(spell(*number)),
-            Value::Text(text) if !self.is_empty() => Ok(text.trim().to_owned()),
+            Value::Text(text) if !self.is_empty() => Ok(tidy(text.trim())),
+            // NetworkX names the nodes of a grid by tuples.
+            Value::List(parts) if !parts.is_empty() => {
+                Ok(format!("({})", parts.iter().map(|part| part.name(what)).collect::<Parsed<Vec<_>>>()?.join(", ")))
+            }
             _ => Err(self.mismatch(what, "a name or a number")),
         }
     }

@@ -8,6 +8,7 @@ use super::traffic::Traffic;
 use rustc_hash::FxHashMap;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
+use unicode_normalization::UnicodeNormalization;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Node {
@@ -49,12 +50,12 @@ impl Link {
 }
 
 /// What copies of a network with other slot counts have in common.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Graph {
     pub nodes: Vec<Node>,
     pub links: Vec<Link>,
     node_index: FxHashMap<String, usize>,
-    /// By lower-case name; `None` where two nodes share one.
+    /// By [`folded`] name; `None` where two nodes share one.
     folded_index: FxHashMap<String, Option<usize>>,
     link_index: FxHashMap<(usize, usize), usize>,
 }
@@ -105,7 +106,7 @@ impl Network {
         }
         let mut folded_index = FxHashMap::default();
         for (i, node) in nodes.iter().enumerate() {
-            folded_index.entry(node.name.to_lowercase()).and_modify(|shared| *shared = None).or_insert(Some(i));
+            folded_index.entry(folded(&node.name)).and_modify(|shared| *shared = None).or_insert(Some(i));
             if let Some(id) = &node.id {
                 node_index.entry(id.clone()).or_insert(i);
             }
@@ -161,6 +162,24 @@ impl Network {
 
     pub(crate) fn checked_slots(slots: f64) -> Result<usize> {
         whole("the number of slots", slots, 1, limits::SLOTS)
+    }
+
+    /// A copy in which every link is this long.
+    pub fn km(&self, km: f64) -> Result<Self> {
+        self.with_length(km, 0..self.links().len())
+    }
+
+    /// A copy in which the one directed link `from` → `to` is this long.
+    pub fn link_km(&self, from: &str, to: &str, km: f64) -> Result<Self> {
+        let link = self.link_between(self.node(from)?, self.node(to)?)?;
+        self.with_length(km, link..link + 1)
+    }
+
+    fn with_length(&self, km: f64, links: std::ops::Range<usize>) -> Result<Self> {
+        let (km, mut graph) = (non_negative("the length", km)?, Graph::clone(&self.graph));
+        graph.links[links].iter_mut().for_each(|link| link.km = Some(km));
+        let notes = self.notes.iter().filter(|note| !note.starts_with("lengths are unknown")).cloned().collect();
+        Ok(Self { graph: Arc::new(graph), notes, all_routes: Arc::default(), ..self.clone() })
     }
 
     /// A copy that keeps each edge only in the direction in which it was written.
@@ -222,12 +241,30 @@ impl Network {
         self.graph.nodes.len()
     }
 
+    /// The number of parts that no link joins.
+    pub(crate) fn component_count(&self) -> usize {
+        let mut leader: Vec<usize> = (0..self.node_count()).collect();
+        let mut parts = leader.len();
+        for link in self.links() {
+            let [a, b] = [link.from, link.to].map(|mut node| {
+                while leader[node] != node {
+                    leader[node] = leader[leader[node]];
+                    node = leader[node];
+                }
+                node
+            });
+            parts -= usize::from(a != b);
+            leader[a] = b;
+        }
+        parts
+    }
+
     pub(crate) fn node_name(&self, node: usize) -> &str {
         &self.graph.nodes[node].name
     }
 
     pub(crate) fn node(&self, name: &str) -> Result<usize> {
-        let in_any_case = || self.graph.folded_index.get(&name.to_lowercase()).copied().flatten();
+        let in_any_case = || self.graph.folded_index.get(&folded(name)).copied().flatten();
         self.graph
             .node_index
             .get(name)
@@ -295,8 +332,15 @@ impl fmt::Display for Network {
         if let Some(slots) = self.slots_text() {
             write!(f, ", {slots} slots")?;
         }
-        self.notes.iter().try_for_each(|note| write!(f, "\nnote: {note}"))
+        self.notes
+            .iter()
+            .try_for_each(|note| write!(f, "\n{}{note}", if note.starts_with("warning: ") { "" } else { "note: " }))
     }
+}
+
+/// What spellings of one name have in common, whatever their letter case and Unicode form.
+pub(crate) fn folded(name: &str) -> String {
+    if name.is_ascii() { name.to_ascii_lowercase() } else { name.nfkc().collect::<String>().to_lowercase() }
 }
 
 /// The distinct names: in numeric order if all are whole numbers, else as first mentioned.

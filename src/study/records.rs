@@ -4,9 +4,10 @@ use super::columns::COLUMNS;
 use super::head::{Head, Record, checked_head};
 use super::metric::Metric;
 use super::provenance::Provenance;
-use super::saved_csv::from_csv;
+use super::saved_csv::order::in_order;
+use super::saved_csv::{Saved, find_header, from_csv, is_header};
 use super::table::{Cell, Contents, Row, Table};
-use crate::formats::{json, text};
+use crate::formats::{ReadOptions, json, warnings};
 use crate::model::error::{Error, Result, bail};
 use crate::solve::outcome::Summary;
 use serde_json::{Map, Value};
@@ -55,12 +56,34 @@ impl Table {
     }
 }
 
-/// Loads a table that was saved as JSON or CSV.
+/// Loads a table that was saved as JSON or CSV, and perhaps sorted or saved again as a workbook.
 pub fn read_table(path: impl AsRef<Path>) -> Result<Table> {
-    let path = path.as_ref();
-    let text = text::read(path)?;
+    ReadOptions::default().read_table(path)
+}
+
+impl ReadOptions {
+    /// As [`read_table`], with these options.
+    pub fn read_table(&self, path: impl AsRef<Path>) -> Result<Table> {
+        table_in(&self.saved_text(path.as_ref())?, path.as_ref())
+    }
+
+    /// `None` if the file is something else than a saved table.
+    pub(crate) fn read_if_table(&self, path: &Path) -> Result<Option<Table>> {
+        let is_table = |text: &String| {
+            find_header(text).is_some() || text.lines().take(3).any(|line| line.contains("eonscript-table"))
+        };
+        let text = warnings::gather(|| self.saved_text(path)).0.ok().filter(is_table);
+        text.map(|text| table_in(&text, path)).transpose()
+    }
+
+    fn saved_text(&self, path: &Path) -> Result<String> {
+        self.read_text(path, |names| is_header(names.iter().map(String::as_str)))
+    }
+}
+
+fn table_in(text: &str, path: &Path) -> Result<Table> {
     let (head, records) = if text.trim_start().starts_with('{') {
-        let mut file: Record = json::parse(&text, path)?;
+        let mut file: Record = json::parse(text, path)?;
         let rows = file.remove("rows").unwrap_or_default();
         let head = checked_head(file.into()).map_err(|e| e.at(path.display()))?;
         (
@@ -69,21 +92,27 @@ pub fn read_table(path: impl AsRef<Path>) -> Result<Table> {
                 .map_err(|_| Error::invalid("\"rows\" must be a list of records").at(path.display()))?,
         )
     } else {
-        from_csv(&text).map_err(|e| e.at(path.display()))?
+        let Saved { head, records, lost_head } = from_csv(text).map_err(|e| e.at(path.display()))?;
+        if lost_head {
+            warnings::give(format!(
+                "{}: the comment with its settings and provenance is damaged, so they are lost",
+                path.display()
+            ));
+        }
+        (head, records)
     };
     assemble(head, records).map_err(|e| e.at(path.display()))
 }
 
 fn assemble(head: Head, records: Vec<Record>) -> Result<Table> {
-    let expected = head.axes.iter().fold(head.solvers.len(), |count, axis| count.saturating_mul(axis.values.len()));
-    if records.is_empty() || records.len() != expected {
-        bail!(
-            "the table has {} records, but its axes and solvers make {expected}; save it again, whole",
-            records.len()
-        );
+    if records.is_empty() {
+        bail!("the table has no records; save it again, whole");
     }
-    let cells =
-        records.iter().enumerate().map(|(i, record)| cell_of(record).map_err(|e| e.at(format!("record {}", i + 1))));
+    let (numbers, records): (Vec<usize>, Vec<Record>) = in_order(&head, records)?.into_iter().unzip();
+    let cells = records
+        .iter()
+        .zip(numbers)
+        .map(|(record, number)| cell_of(record).map_err(|e| e.at(format!("record {number}"))));
     let own = |name: &String| COLUMNS.contains(&name.as_str()) || head.axes.iter().any(|axis| axis.name == *name);
     let values = |name: &String| records.iter().map(|record| record.get(name).cloned().unwrap_or_default()).collect();
     let beside = records[0].keys().find(|name| !own(name)).map(|name| Arc::new((name.clone(), values(name))));
@@ -95,25 +124,29 @@ fn assemble(head: Head, records: Vec<Record>) -> Result<Table> {
         provenance: head.provenance.map_or(Provenance::Unknown, |origin| Provenance::Read(Box::new(origin))),
         warnings: Vec::new(),
     };
-    let table = Table { contents: Arc::new(contents), shown: Metric::named(&head.metric)?, beside };
-    for (row, record) in table.rows().zip(&records) {
-        let text = |name: &str| record.get(name).map(super::label::label_text);
-        let same = |(name, label): (&str, &Value)| text(name) == Some(super::label::label_text(label));
-        if text("solver").as_deref() != Some(row.solver()) || !row.labels().all(same) {
-            bail!("record {} is out of the order in which the table was saved; save it again, unsorted", row.index + 1);
-        }
-    }
-    Ok(table)
+    Ok(Table { contents: Arc::new(contents), shown: Metric::named(&head.metric)?, beside })
 }
 
 fn cell_of(record: &Record) -> Result<Cell> {
     if record.get("bp").is_none_or(Value::is_null) {
+        if record.get("half_width").is_some_and(Value::is_number) {
+            bail!("bp is empty, although the cell has other figures; take the table as it was saved");
+        }
         let why = record.get("notes").and_then(|notes| notes[0].as_str());
         return Ok(why.map_or(Cell::Unfinished, |why| Cell::Declined(why.into())));
     }
-    let summary = serde_json::from_value(record.clone().into());
-    let mut summary: Summary =
-        summary.map_err(|e| Error::invalid(format!("a figure is missing or is no number ({e})")))?;
+    let mut figures = record.clone();
+    // Tools drop a column that is empty.
+    figures.entry("notes").or_insert(Value::Array(Vec::new()));
+    let mut summary: Summary = serde_json::from_value(figures.into()).map_err(|error| {
+        let is_lost =
+            |name: &&str| !["seed", "notes", "seconds"].contains(name) && record.get(*name).is_none_or(Value::is_null);
+        let lost: Vec<&str> = COLUMNS.into_iter().filter(is_lost).collect();
+        Error::invalid(match lost[..] {
+            [] => format!("a figure is no number ({error})"),
+            _ => format!("it lacks {}; save the table again, whole, or open it with read_rows", lost.join(", ")),
+        })
+    })?;
     summary.seconds = record.get("seconds").and_then(Value::as_f64).unwrap_or(0.0);
     if !(0.0..=1.0).contains(&summary.bp) || summary.half_width < 0.0 {
         bail!("bp {} ± {} is no probability", summary.bp, summary.half_width);

@@ -161,7 +161,7 @@ fn with_axis(sweep: &Sweep, axis: &AxisValues) -> Result<Sweep> {
             })
         }
         AxisValues::Classes(mixes) => {
-            let built = mixes.iter().map(|mix| mix.iter().map(ClassDocument::build).collect());
+            let built = mixes.iter().map(|mix| ClassDocument::build_all(mix));
             sweep.over_classes(&built.collect::<Result<Vec<_>>>()?)
         }
     }

@@ -1,7 +1,7 @@
 //! The `classes` and `modulations` of a scenario document.
 
 use super::shorthand::{Read, Shorthand, keyed, shorthand};
-use super::values::{Amount, Name, Positive, Reach, Width, call, one_of, write_number};
+use super::values::{Amount, Listable, Name, Positive, Reach, Span, Width, call, each_of, one_of, write_number};
 use crate::model::check::spell;
 use crate::model::class::{Class, Demand};
 use crate::model::error::{Result, bail, unknown};
@@ -9,14 +9,14 @@ use crate::model::holding::{Holding, Law};
 use crate::model::modulation::{Format, Modulation};
 use serde::{Deserialize, Serialize, Serializer};
 
-/// A class as data: `3`, `100G` or `{width or bitrate, name, share, holding, formats}`.
+/// A class as data: `3`, `100G` or `{width or bitrate, name, share, holding, formats}`. A range is several.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(remote = "Self", deny_unknown_fields, default)]
 pub(crate) struct ClassDocument {
     #[serde(skip_serializing_if = "Option::is_none")]
-    width: Option<Width>,
+    width: Option<Span<Width>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    bitrate: Option<Positive>,
+    bitrate: Option<Span<Positive>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     name: Option<Name>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -58,8 +58,8 @@ impl ClassDocument {
             reach: Reach(format.reach),
         };
         Self {
-            width: class.width().map(Width),
-            bitrate: class.gbps().map(Positive),
+            width: class.width().map(|width| Span(vec![Width(width)])),
+            bitrate: class.gbps().map(|gbps| Span(vec![Positive(gbps)])),
             name: class.name.as_deref().map(Name::of),
             share: (class.share != 1.0).then_some(Amount(class.share)),
             holding: (class.holding != Holding::default()).then_some(HoldingDocument(class.holding)),
@@ -70,11 +70,19 @@ impl ClassDocument {
         }
     }
 
+    /// With ranges written out.
+    pub(crate) fn build_all(classes: &[Self]) -> Result<Vec<Class>> {
+        each_of(classes.to_vec())?.iter().map(Self::build).collect()
+    }
+
     pub(crate) fn build(&self) -> Result<Class> {
         let format = |own: &FormatDocument| Format { name: own.name.0.clone(), slots: own.slots.0, reach: own.reach.0 };
-        let demand = match (self.width, self.bitrate) {
-            (Some(width), None) => Demand::Slots(width.0),
-            (None, Some(gbps)) => Demand::Bitrate { gbps: gbps.0, formats: self.formats.iter().map(format).collect() },
+        let demand = match (self.width.as_ref().map(|span| &span.0[..]), self.bitrate.as_ref().map(|span| &span.0[..]))
+        {
+            (Some([width]), None) => Demand::Slots(width.0),
+            (None, Some([gbps])) => {
+                Demand::Bitrate { gbps: gbps.0, formats: self.formats.iter().map(format).collect() }
+            }
             _ => bail!("a class needs either a width or a bitrate"),
         };
         Ok(Class {
@@ -91,12 +99,15 @@ impl Shorthand for ClassDocument {
     keyed!();
 
     fn from_number(width: f64) -> Option<Result<Self>> {
-        Some(Width::from_number(width)?.map(|width| Self { width: Some(width), ..Self::default() }))
+        Some(Span::from_number(width)?.map(|width| Self { width: Some(width), ..Self::default() }))
     }
 
     fn from_text(text: &str) -> Option<Result<Self>> {
-        let Some(gbps) = text.trim().strip_suffix(['G', 'g']) else { return Self::from_quoted_number(text) };
-        Some(Positive::from_text(gbps)?.map(|gbps| Self { bitrate: Some(gbps), ..Self::default() }))
+        if text.trim().ends_with(['G', 'g']) || text.contains("G..") {
+            let bitrate = Span::from_text(&text.replace(['G', 'g'], ""))?;
+            return Some(bitrate.map(|gbps| Self { bitrate: Some(gbps), ..Self::default() }));
+        }
+        Some(Span::from_text(text)?.map(|width| Self { width: Some(width), ..Self::default() }))
     }
 
     fn check(&self) -> Result<()> {
@@ -104,14 +115,33 @@ impl Shorthand for ClassDocument {
         if self.width.is_some() && !self.formats.is_empty() {
             bail!("\"formats\" give a bit rate its width; remove them, or write bitrate in place of width");
         }
+        let count =
+            self.width.as_ref().map_or(0, |span| span.0.len()) + self.bitrate.as_ref().map_or(0, |span| span.0.len());
+        if count > 1 && (self.name.is_some() || !self.formats.is_empty()) {
+            bail!("the classes of a range cannot share a name or formats; list them one by one");
+        }
         Ok(())
     }
 }
 
+impl Listable for ClassDocument {
+    fn each(mut self) -> Vec<Self> {
+        let (widths, rates) = (self.width.take().into_iter(), self.bitrate.take().into_iter());
+        let widths =
+            widths.flat_map(|span| span.0).map(|width| Self { width: Some(Span(vec![width])), ..self.clone() });
+        let rates = rates.flat_map(|span| span.0).map(|gbps| Self { bitrate: Some(Span(vec![gbps])), ..self.clone() });
+        widths.chain(rates).collect()
+    }
+}
+
+impl Listable for ModulationDocument {}
+
 impl Serialize for ClassDocument {
     fn serialize<S: Serializer>(&self, serializer: S) -> Read<S::Ok, S::Error> {
-        match self.width {
-            Some(width) if *self == (Self { width: self.width, ..Self::default() }) => width.serialize(serializer),
+        match &self.width {
+            Some(width) if *self == (Self { width: self.width.clone(), ..Self::default() }) => {
+                width.serialize(serializer)
+            }
             _ => Self::serialize(self, serializer),
         }
     }

@@ -1,15 +1,16 @@
 //! The `network` of a scenario document.
 
 use super::builtin;
+use super::shorthand::file_options::{self, NamesFile};
 use super::shorthand::{Read, Shorthand, ended, keyed, required, shorthand};
 use super::values::{Amount, Coordinate, Flag, Name, SlotCount, one_of};
-use crate::formats::topology::{Parallel, read_network_with};
+use crate::formats::options::ReadOptions;
 use crate::model::error::{Result, bail, unknown};
-use crate::model::network::{Link, Network, Node, Slots, node_order};
+use crate::model::network::{Link, Network, Node, Slots, folded, node_order};
 use crate::model::route_table::Routing;
 use rustc_hash::FxHashMap;
 use serde::de::SeqAccess;
-use serde::{Deserialize, Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::path::Path;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -21,8 +22,8 @@ pub(super) struct NetworkDocument {
     builtin: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     file: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    parallel: Option<String>,
+    #[serde(skip)]
+    options: ReadOptions,
     #[serde(skip_serializing_if = "Option::is_none")]
     nodes: Option<Vec<NodeDocument>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -101,7 +102,7 @@ impl NetworkDocument {
         let with_slots = |network: Network| slots.map_or(Ok(network.clone()), |slots| network.slots(slots));
         let mut network = match (&self.builtin, &self.file) {
             (Some(name), _) => with_slots(builtin::build(name)?)?,
-            (_, Some(file)) => with_slots(read_network_with(&folder.join(file), self.parallel()?)?)?,
+            (_, Some(file)) => with_slots(self.options.read_network(folder.join(file))?)?,
             _ => self.assemble(slots)?,
         };
         if self.one_way.0 {
@@ -114,10 +115,6 @@ impl NetworkDocument {
             .with_routing(Routing { clockwise: network.routing.clockwise || self.clockwise.0, ..network.routing }))
     }
 
-    fn parallel(&self) -> Result<Parallel> {
-        self.parallel.as_deref().map_or(Ok(Parallel::default()), str::parse)
-    }
-
     fn assemble(&self, slots: Option<usize>) -> Result<Network> {
         let written = || self.edges.iter().chain(&self.links).flatten();
         let nodes: Vec<Node> = match &self.nodes {
@@ -125,14 +122,14 @@ impl NetworkDocument {
             None => {
                 let mut seen = rustc_hash::FxHashSet::default();
                 let mentions = written().flat_map(|link| [link.from.0.as_str(), link.to.0.as_str()]);
-                node_order(mentions.filter(|name| seen.insert(name.to_lowercase()))).iter().map(Node::named).collect()
+                node_order(mentions.filter(|name| seen.insert(folded(name)))).iter().map(Node::named).collect()
             }
         };
         let names: Vec<&str> = nodes.iter().map(|node| node.name.as_str()).collect();
         let exact: FxHashMap<&str, usize> = names.iter().copied().zip(0..).collect();
-        let folded: FxHashMap<String, usize> = names.iter().map(|name| name.to_lowercase()).zip(0..).collect();
+        let loose: FxHashMap<String, usize> = names.iter().map(|name| folded(name)).zip(0..).collect();
         let index = |Name(name): &Name| {
-            let found = exact.get(name.as_str()).or_else(|| folded.get(&name.to_lowercase()));
+            let found = exact.get(name.as_str()).or_else(|| loose.get(&folded(name)));
             found.copied().ok_or_else(|| unknown("node", name, &names))
         };
         let (mut links, mut counts) = (Vec::new(), Vec::new());
@@ -147,9 +144,18 @@ impl NetworkDocument {
     }
 }
 
+impl NamesFile for NetworkDocument {
+    fn own_keys<'de, D: Deserializer<'de>>(map: D) -> Read<Self, D::Error> {
+        Self::deserialize(map)
+    }
+}
+
 impl Shorthand for NetworkDocument {
     const EXPECTED: &str = "a network, such as nsfnet, ring(6), {file: PATH} or {edges: [[A, B, 120]]}";
-    keyed!();
+
+    fn from_map<'de, D: Deserializer<'de>>(map: D) -> Read<Self, D::Error> {
+        file_options::split(map).map(|(own, options)| Self { options, ..own })
+    }
 
     fn from_text(text: &str) -> Option<Result<Self>> {
         let is_file = text.to_lowercase().replace(builtin::ONE_WAY, "").contains(['.', '/']) && !text.ends_with(')');
@@ -176,10 +182,7 @@ impl Shorthand for NetworkDocument {
         if self.nodes.is_some() && (builtin || file) {
             bail!("\"nodes\" belongs with \"edges\" or \"links\"; remove it");
         }
-        if self.parallel.is_some() && !file {
-            bail!("\"parallel\" belongs with \"file\"; remove it");
-        }
-        self.parallel().map(drop)
+        file_options::require_file(&self.options, file)
     }
 }
 

@@ -1,14 +1,15 @@
 //! The `routes` of a scenario document.
 
+use super::shorthand::file_options::{self, NamesFile};
 use super::shorthand::{Read, Shorthand, items, keyed, shorthand};
 use super::values::{Amount, Name, RouteCount};
-use crate::formats::routes::read_routes;
+use crate::formats::options::ReadOptions;
 use crate::model::error::{Result, bail};
 use crate::model::route::Route;
 use crate::model::route_table::{RouteOrder, Routing};
 use crate::model::scenario::Scenario;
 use serde::de::SeqAccess;
-use serde::{Deserialize, Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::path::Path;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -20,6 +21,8 @@ pub(super) struct RoutesDocument {
     by: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     file: Option<String>,
+    #[serde(skip)]
+    options: ReadOptions,
     #[serde(skip)]
     listed: Option<Vec<RouteDocument>>,
 }
@@ -55,7 +58,7 @@ impl RoutesDocument {
     pub fn apply(&self, scenario: &Scenario, folder: &Path) -> Result<Scenario> {
         match (&self.listed, &self.file) {
             (Some(routes), _) => scenario.routes(&routes.iter().map(RouteDocument::build).collect::<Result<Vec<_>>>()?),
-            (_, Some(file)) => scenario.routes(&read_routes(folder.join(file))?),
+            (_, Some(file)) => scenario.routes(&self.options.read_routes(folder.join(file))?),
             _ => {
                 let network = scenario.network.routed(self.k.map_or(1, |k| k.0), self.order()?)?;
                 Ok(Scenario { network, ..scenario.clone() })
@@ -68,15 +71,25 @@ impl RoutesDocument {
     }
 }
 
+impl NamesFile for RoutesDocument {
+    fn own_keys<'de, D: Deserializer<'de>>(map: D) -> Read<Self, D::Error> {
+        Self::deserialize(map)
+    }
+}
+
 impl Shorthand for RoutesDocument {
     const EXPECTED: &str = "{k: 3, by: km}, {file: PATH} or a list of paths";
-    keyed!();
+
+    fn from_map<'de, D: Deserializer<'de>>(map: D) -> Read<Self, D::Error> {
+        file_options::split(map).map(|(own, options)| Self { options, ..own })
+    }
 
     fn from_list<'de, A: SeqAccess<'de>>(list: A) -> Read<Self, A::Error> {
         Ok(Self { listed: Some(items(list)?), ..Self::default() })
     }
 
     fn check(&self) -> Result<()> {
+        file_options::require_file(&self.options, self.file.is_some())?;
         if self.file.is_some() && (self.k.is_some() || self.by.is_some()) {
             bail!("the routes of a file are used as they stand; remove either \"file\", or \"k\" and \"by\"");
         }

@@ -1,5 +1,7 @@
 //! Values that may be written in several forms. Unlike serde's `untagged`, these keep lines and causes.
 
+pub(super) mod file_options;
+
 use crate::formats::number::{self, Decimal};
 use crate::model::error::Result;
 use serde::de::value::MapAccessDeserializer;

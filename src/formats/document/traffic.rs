@@ -1,15 +1,16 @@
 //! The `traffic` and `rates` of a scenario document.
 
-use super::shorthand::{Read, Shorthand, ended, keyed, required, shorthand};
+use super::shorthand::file_options::{self, NamesFile};
+use super::shorthand::{Read, Shorthand, ended, required, shorthand};
 use super::values::{Amount, Name, one_of};
-use crate::formats::traffic::read_traffic;
+use crate::formats::options::ReadOptions;
 use crate::model::check::counted;
 use crate::model::error::{Result, bail, choose};
 use crate::model::network::Network;
 use crate::model::scenario::{Offered, Scenario};
 use crate::model::traffic::{Rates, Traffic, Weights};
 use serde::de::SeqAccess;
-use serde::{Deserialize, Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
@@ -21,6 +22,8 @@ pub(super) struct TrafficDocument {
     keyword: Option<Keyword>,
     #[serde(skip_serializing_if = "Option::is_none")]
     file: Option<String>,
+    #[serde(skip)]
+    options: ReadOptions,
     #[serde(skip_serializing_if = "Option::is_none")]
     matrix: Option<Vec<Vec<Amount>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -52,7 +55,7 @@ impl TrafficDocument {
 
     pub fn apply(&self, scenario: &Scenario, folder: &Path) -> Result<Scenario> {
         let traffic = if let Some(file) = &self.file {
-            read_traffic(folder.join(file))?
+            self.options.read_traffic(folder.join(file))?
         } else if let Some(rows) = &self.matrix {
             Traffic::matrix(rows.iter().map(|row| row.iter().map(|weight| weight.0).collect()).collect())?
         } else if let Some(pairs) = &self.pairs {
@@ -68,9 +71,18 @@ impl TrafficDocument {
     }
 }
 
+impl NamesFile for TrafficDocument {
+    fn own_keys<'de, D: Deserializer<'de>>(map: D) -> Read<Self, D::Error> {
+        Self::deserialize(map)
+    }
+}
+
 impl Shorthand for TrafficDocument {
     const EXPECTED: &str = "uniform, demands, {file: PATH}, {matrix: [...]} or {pairs: [[from, to, weight], ...]}";
-    keyed!();
+
+    fn from_map<'de, D: Deserializer<'de>>(map: D) -> Read<Self, D::Error> {
+        file_options::split(map).map(|(own, options)| Self { options, ..own })
+    }
 
     fn from_text(text: &str) -> Option<Result<Self>> {
         if text.contains(['.', '/']) {
@@ -81,6 +93,7 @@ impl Shorthand for TrafficDocument {
     }
 
     fn check(&self) -> Result<()> {
+        file_options::require_file(&self.options, self.file.is_some())?;
         let keys = [("file", self.file.is_some()), ("matrix", self.matrix.is_some()), ("pairs", self.pairs.is_some())];
         if self.keyword.is_some() { Ok(()) } else { one_of(&keys) }
     }

@@ -1,10 +1,10 @@
 //! The small values of a scenario document, each checked where it is read.
 
 use super::shorthand::{Read, Shorthand, items, shorthand};
-use crate::formats::modulations::is_unlimited;
 use crate::formats::number::{self, Decimal};
-use crate::model::check::{non_negative, positive, spell, whole};
-use crate::model::error::{Error, Result};
+use crate::formats::reach::is_unlimited;
+use crate::model::check::{non_negative, positive, spell, spell_rounded, whole};
+use crate::model::error::{Error, Result, bail};
 use crate::model::limits;
 use crate::model::mode::Mode;
 use crate::model::modulation::checked_reach;
@@ -163,17 +163,28 @@ pub(super) enum Listed<T> {
     File { file: String },
 }
 
-impl<'de, T: DeserializeOwned> Deserialize<'de> for Listed<T> {
+/// An item of a list, which may stand for several.
+pub(super) trait Listable: Shorthand + DeserializeOwned {
+    fn each(self) -> Vec<Self> {
+        vec![self]
+    }
+}
+
+impl<'de, T: Listable> Deserialize<'de> for Listed<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Read<Self, D::Error> {
         super::shorthand::deserialize(deserializer)
     }
 }
 
-impl<T: DeserializeOwned> Shorthand for Listed<T> {
+impl<T: Listable> Shorthand for Listed<T> {
     const EXPECTED: &str = "a list in [ ], or {file: PATH}";
 
+    fn from_text(text: &str) -> Option<Result<Self>> {
+        Some(T::from_text(text).filter(|_| text.contains(".."))?.map(T::each).map(Self::Items))
+    }
+
     fn from_list<'de, A: SeqAccess<'de>>(list: A) -> Read<Self, A::Error> {
-        items(list).map(Self::Items)
+        each_of(items(list)?).map(Self::Items).map_err(serde::de::Error::custom)
     }
 
     fn from_map<'de, D: Deserializer<'de>>(map: D) -> Read<Self, D::Error> {
@@ -183,6 +194,72 @@ impl<T: DeserializeOwned> Shorthand for Listed<T> {
             file: String,
         }
         Ok(Self::File { file: Reference::deserialize(map)?.file })
+    }
+}
+
+/// The items, with those that stand for several written out.
+pub(super) fn each_of<T: Listable>(items: Vec<T>) -> Result<Vec<T>> {
+    let (written, mut all) = (items.len(), Vec::new());
+    for item in items {
+        all.extend(item.each());
+        if all.len() > written.max(limits::CLASSES) {
+            whole("the number of classes", all.len() as f64, 1, limits::CLASSES)?;
+        }
+    }
+    Ok(all)
+}
+
+/// A number, or evenly spaced numbers: `25..=100`, or `100..=400 by 50`.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Span<T>(pub Vec<T>);
+
+impl<T: Shorthand> Span<T> {
+    fn of_range(text: &str) -> Result<Self> {
+        let (range, step) = text.split_once(" by ").unwrap_or((text, "1"));
+        let Some((first, last)) = range.split_once("..=") else {
+            bail!("\"{text}\" does not say whether its end belongs to it; write first..=last, as in 25..=100")
+        };
+        let number = |text: &str| number::parse("a number of a range", text, Decimal::Point);
+        let (first, last, step) = (number(first)?, number(last)?, positive("the step", number(step)?)?);
+        let steps = (last - first) / step;
+        if steps < 0.0 || (steps - steps.round()).abs() > 1e-9 {
+            bail!("steps of {} do not lead from {} to {}; correct the range", spell(step), spell(first), spell(last));
+        }
+        let count = whole("the number of classes", steps.round() + 1.0, 1, limits::CLASSES)?;
+        let value = |index: usize| number(&spell_rounded(first + index as f64 * step));
+        (0..count)
+            .filter_map(|index| value(index).map(T::from_number).transpose())
+            .map(Result::flatten)
+            .collect::<Result<_>>()
+            .map(Self)
+    }
+}
+
+impl<T: Shorthand> Shorthand for Span<T> {
+    const EXPECTED: &str = "a number, written like 100, 12.5 or 1e3, or a range such as 25..=100";
+
+    fn from_number(number: f64) -> Option<Result<Self>> {
+        Some(T::from_number(number)?.map(|only| Self(vec![only])))
+    }
+
+    fn from_text(text: &str) -> Option<Result<Self>> {
+        if text.contains("..") { Some(Self::of_range(text)) } else { Self::from_quoted_number(text) }
+    }
+}
+
+impl<'de, T: Shorthand> Deserialize<'de> for Span<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Read<Self, D::Error> {
+        super::shorthand::deserialize(deserializer)
+    }
+}
+
+/// A range is written out when it is read, so only single numbers are ever saved.
+impl<T: Serialize> Serialize for Span<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Read<S::Ok, S::Error> {
+        match &self.0[..] {
+            [only] => only.serialize(serializer),
+            _ => Err(serde::ser::Error::custom("a range of classes was not written out")),
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use super::draft::{Draft, Edge};
 use super::places::Place;
 use crate::formats::fault::Parsed;
-use crate::formats::matrix::Matrix;
+use crate::formats::table::matrix::Matrix;
 
 pub(super) fn read(matrix: &Matrix, draft: &mut Draft) -> Parsed<()> {
     for (index, &line) in matrix.lines.iter().enumerate() {
@@ -17,10 +17,12 @@ pub(super) fn read(matrix: &Matrix, draft: &mut Draft) -> Parsed<()> {
     };
     let has_lengths = entries().any(|(from, to, value)| from != to && value != 1.0);
     let is_triangle = entries().all(|(from, to, _)| from <= to) || entries().all(|(from, to, _)| from >= to);
-    draft.note_titles(matrix.titles);
-    draft.note(format!("read as an adjacency matrix of {}", if has_lengths { "km" } else { "ones" }));
+    let links = entries().filter(|(from, to, _)| from != to).count();
+    matrix.counts.check(matrix.values.len(), &[links, if is_triangle { 2 * links } else { links / 2 }])?;
+    draft.reading.fact("format", "adjacency matrix");
+    draft.note(format!("read as an adjacency matrix of {}", if has_lengths { matrix.unit.name } else { "ones" }));
     entries().try_for_each(|(from, to, value)| {
-        let km = has_lengths.then_some(value);
+        let km = has_lengths.then_some(value * matrix.unit.km);
         draft.add_edge(Edge { line: matrix.lines[from], from, to, km, slots: None, directed: !is_triangle })
     })
 }

@@ -2,25 +2,16 @@
 
 use super::draft::{Draft, Edge};
 use super::places::Place;
-use crate::formats::fault::{OnLine, Parsed};
-use crate::formats::pair_list::{FROM, TO};
-use crate::formats::tree::{Item, is_key};
+use crate::formats::bands;
+use crate::formats::fault::{Fault, OnLine, Parsed, fail};
+use crate::formats::headings::{self, FROM, TO};
+use crate::formats::number::{self, Decimal, looks_numeric};
+use crate::formats::tree::{Item, Value, is_key};
+use crate::formats::units::{self, KM, Unit};
 use crate::model::network::Network;
+use rustc_hash::FxHashMap;
 
-pub(super) const SLOTS: &[&str] = &["slots", "numslots", "slotcount"];
-const LENGTHS: [&str; 7] = ["length", "distance", "dist", "len", "linklength", "fiberlength", "fibrelength"];
-const KM_IN_UNIT: [(&str, f64); 6] =
-    [("", 1.0), ("km", 1.0), ("inkm", 1.0), ("m", 1e-3), ("mi", 1.609344), ("miles", 1.609344)];
-
-/// For the name of a length, such as "Distance (miles)", the km in its unit.
-pub(super) fn km_in_unit(key: &str) -> Option<f64> {
-    let key: String = key.chars().filter(|c| c.is_alphanumeric()).map(|c| c.to_ascii_lowercase()).collect();
-    if key == "km" {
-        return Some(1.0);
-    }
-    let mut units = LENGTHS.iter().filter_map(|name| key.strip_prefix(name));
-    units.find_map(|unit| KM_IN_UNIT.iter().find(|known| known.0 == unit)).map(|known| known.1)
-}
+const SLOTS: &[&str] = &["slots", "numslots", "slotcount"];
 
 pub(super) fn place(node: &Item, id: String) -> Parsed<Place> {
     let label = node.get(&["label", "name"]).map(|label| label.name("a label")).transpose()?;
@@ -38,30 +29,140 @@ pub(super) fn coordinates(node: &Item, east: &[&str], north: &[&str]) -> Parsed<
     Ok(Some([x.number("the longitude")?, y.number("the latitude")?]))
 }
 
-/// Adds the edges; an edge's own `directed` overrides that of its graph.
-pub(super) fn add_edges<'a>(edges: impl Iterator<Item = &'a Item>, directed: bool, draft: &mut Draft) -> Parsed<()> {
-    let mut has_only_weight = false;
-    for edge in edges {
+/// What a file says of all its edges.
+#[derive(Default)]
+pub(super) struct Graph<'a> {
+    /// `None` where the file does not say. An edge's own `directed` overrides it.
+    pub directed: Option<bool>,
+    /// The key of the lengths, where the format has one of its own.
+    pub length: Option<&'a str>,
+    pub slots: Option<&'a Item>,
+    pub cores: usize,
+}
+
+pub(super) fn add_edges(edges: &[&Item], graph: &Graph, draft: &mut Draft) -> Parsed<()> {
+    let reading = draft.reading;
+    let named = reading.choices.length();
+    let mut lengths = LengthKeys {
+        named: named.as_deref().or(graph.length),
+        unit: reading.choices.unit(),
+        meanings: FxHashMap::default(),
+    };
+    let names =
+        bands::distinct(edges.iter().filter_map(|edge| edge.get(SLOTS)).flat_map(Item::entries).map(|band| &*band.0));
+    let band = bands::choose(&names, reading)?;
+    let (mut has_only_weight, mut cores, mut keys) = (false, graph.cores, Vec::new());
+    draft.is_undirected = graph.directed == Some(false);
+    for &edge in edges {
         let end = |keys| {
             let end = edge.require("this edge", keys)?;
             draft.place(end.line, &end.name("a node")?)
         };
-        let (from, to, km) = (end(FROM)?, end(TO)?, length(edge)?);
-        let slots = edge.get(SLOTS).map(|slots| Network::checked_slots(slots.number("slots")?).on_line(slots.line));
-        let directed = edge.get(&["directed"]).map_or(Ok(directed), |flag| flag.flag("\"directed\""))?;
-        has_only_weight |= km.is_none() && edge.entries().iter().any(|(key, _)| is_key(key, "weight"));
-        draft.add_edge(Edge { line: edge.line, from, to, km, slots: slots.transpose()?, directed })?;
+        let (from, to, length) = (end(FROM)?, end(TO)?, lengths.of(edge)?);
+        let slots = edge.get(SLOTS).or(graph.slots).map(|slots| slot_count(slots, band)).transpose()?;
+        let directed =
+            edge.get(&["directed"]).map_or(Ok(graph.directed == Some(true)), |flag| flag.flag("\"directed\""))?;
+        let stated_cores = edge.get(&["numberofcores", "cores"]).and_then(|cores| cores.number("").ok());
+        cores = cores.max(slots.map_or(0, |slots| slots.1)).max(stated_cores.unwrap_or(0.0) as usize);
+        has_only_weight |= length.is_none() && edge.entries().iter().any(|(key, _)| is_key(key, "weight"));
+        keys.extend(length.map(|(key, unit, _)| (key, unit)).filter(|key| keys.len() < 8 && !keys.contains(key)));
+        draft.add_edge(Edge {
+            line: edge.line,
+            from,
+            to,
+            km: length.map(|length| length.2),
+            slots: slots.map(|slots| slots.0),
+            directed,
+        })?;
     }
+    if let Some(name) = named.as_ref().filter(|_| keys.is_empty()) {
+        return Err(Fault::anywhere(format!("the option length names \"{name}\", but no edge has that key")));
+    }
+    if lengths.unit.is_some() && keys.is_empty() {
+        return Err(Fault::anywhere(
+            "the option unit is given, but no edge has a length; name its key with the option length",
+        ));
+    }
+    keys.iter().for_each(|(key, unit)| reading.fact("length key", format!("\"{key}\", in {}", unit.name)));
     if has_only_weight {
-        draft.note("\"weight\" is not read as a length; rename it \"km\" if it is one");
+        reading.warn(
+            "\"weight\" is not read as a length; if it is one, rename it \"km\" or set the option length to \"weight\"",
+        );
     }
+    bands::warn_of_cores(cores, reading);
     Ok(())
 }
 
-fn length(edge: &Item) -> Parsed<Option<f64>> {
-    let filled = edge.entries().iter().filter(|(_, value)| !value.is_empty());
-    // By name, so that the order of the keys does not decide between two lengths.
-    let lengths = filled.filter_map(|(key, value)| Some((km_in_unit(key)?, key.to_lowercase(), value)));
-    let chosen = lengths.max_by_key(|(_, key, _)| (key.contains("km"), key.clone()));
-    chosen.map(|(km, _, value)| Ok(value.number("the length")? * km)).transpose()
+/// The slots of one band in the first core and mode, and the number of cores and modes.
+fn slot_count(slots: &Item, band: Option<&str>) -> Parsed<(usize, usize)> {
+    match &slots.value {
+        Value::Map(bands) => match bands.iter().find(|own| Some(&*own.0) == band) {
+            Some((_, slots)) => slot_count(slots, None),
+            None => fail!(
+                slots.line,
+                "this link has no slots in band {}; add them, or set the option band",
+                band.unwrap_or("C")
+            ),
+        },
+        Value::List(cores) if !cores.is_empty() => {
+            slot_count(&cores[0], band).map(|(slots, modes)| (slots, modes * cores.len()))
+        }
+        _ => Ok((Network::checked_slots(slots.number("slots")?).on_line(slots.line)?, 1)),
+    }
+}
+
+struct LengthKeys<'a, 'n> {
+    named: Option<&'n str>,
+    unit: Option<Unit>,
+    meanings: FxHashMap<&'a str, Option<headings::Length>>,
+}
+
+impl<'a> LengthKeys<'a, '_> {
+    /// The key, its unit and the km.
+    fn of(&mut self, edge: &'a Item) -> Parsed<Option<(&'a str, Unit, f64)>> {
+        let named = self.named;
+        let meaning = |key: &str| match named {
+            Some(name) => {
+                headings::is_called(key, name).then(|| headings::Length { unit: headings::unit(key), qualified: false })
+            }
+            None => headings::length(key),
+        };
+        let is_number = |value: &Item| value.name("").is_ok_and(|text| looks_numeric(&text));
+        let filled = edge.entries().iter().filter(|(_, value)| !value.is_empty());
+        let lengths = filled.filter_map(|(key, value)| {
+            Some((&**key, (*self.meanings.entry(key).or_insert_with(|| meaning(key)))?, value))
+        });
+        // By name, so that the order of the keys does not decide between two lengths.
+        let lengths = lengths.filter(|(_, length, value)| !length.qualified || is_number(value));
+        let chosen =
+            lengths.max_by_key(|(key, length, _)| (!length.qualified, length.unit == Some(KM), key.to_lowercase()));
+        let Some((key, length, value)) = chosen else { return Ok(None) };
+        let (number, own) = match &value.value {
+            Value::Text(text) => {
+                let (number, own) = units::split(text.trim());
+                (number::parse("the length", number, Decimal::Point).on_line(value.line)?, own)
+            }
+            _ => (value.number("the length")?, None),
+        };
+        let beside = edge
+            .get(&["lengthunits", "lengthunit", "distanceunits", "distanceunit"])
+            .map(|unit| unit.name("the unit"))
+            .transpose()?;
+        let beside = beside.map(|name| {
+            units::named(&name)
+                .ok_or_else(|| Fault::new(edge.line, format!("unknown unit \"{name}\"; use km, m or miles")))
+        });
+        let plain = || edge.get(&["unit", "units"]).and_then(|unit| units::named(&unit.name("").ok()?));
+        let stated = own.or(beside.transpose()?).or(length.unit).or_else(plain);
+        if let Some((given, stated)) = self.unit.zip(stated).filter(|(given, stated)| given != stated) {
+            fail!(
+                value.line,
+                "the option unit says {}, but the file says {}; remove the option",
+                given.name,
+                stated.name
+            );
+        }
+        let unit = stated.or(self.unit).unwrap_or(KM);
+        Ok(Some((key, unit, number * unit.km)))
+    }
 }

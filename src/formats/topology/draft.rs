@@ -1,15 +1,21 @@
 //! A network as its file gives it, and the rules that make it a [`Network`].
 
-use super::parallel::Parallel;
 use super::places::{self, Place};
 use crate::formats::fault::{Fault, OnLine, Parsed, fail};
-use crate::model::check::{counted, grouped, non_negative};
+use crate::formats::names::tidy;
+use crate::formats::options::Parallel;
+use crate::formats::reading::{Reading, some_of};
+use crate::model::check::{counted, grouped, non_negative, spell};
 use crate::model::error::unknown;
 use crate::model::limits;
-use crate::model::network::{Link, Network};
+use crate::model::network::{Link, Network, Node};
 use crate::model::traffic::Traffic;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
+
+pub(crate) const NO_EDGES: &str = "the file has no edge between two different nodes";
+/// No fibre is longer.
+const EQUATOR_KM: f64 = 40_075.0;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Edge {
@@ -22,8 +28,12 @@ pub(super) struct Edge {
     pub directed: bool,
 }
 
-#[derive(Default)]
-pub(super) struct Draft {
+pub(super) struct Draft<'r> {
+    pub reading: &'r Reading,
+    /// The file says that its graph is undirected, so B - A is parallel to A - B.
+    pub is_undirected: bool,
+    /// The format counts each demand for its own direction.
+    pub has_directed_demands: bool,
     parallel: Parallel,
     pub places: Vec<Place>,
     place_index: FxHashMap<String, usize>,
@@ -32,25 +42,46 @@ pub(super) struct Draft {
     demands: BTreeMap<(usize, usize), f64>,
     merged: usize,
     loops: usize,
-    notes: Vec<String>,
 }
 
-impl Draft {
-    pub fn new(parallel: Parallel) -> Self {
-        Self { parallel, ..Self::default() }
+impl<'r> Draft<'r> {
+    pub fn new(reading: &'r Reading) -> Self {
+        Self { parallel: reading.choices.parallel().unwrap_or_default(), ..Self::for_demands(reading) }
     }
 
-    pub fn note(&mut self, note: impl Into<String>) {
-        self.notes.push(note.into());
+    pub fn for_demands(reading: &'r Reading) -> Self {
+        Self {
+            reading,
+            is_undirected: false,
+            has_directed_demands: false,
+            parallel: Parallel::default(),
+            places: Vec::new(),
+            place_index: FxHashMap::default(),
+            edges: Vec::new(),
+            edge_index: FxHashMap::default(),
+            demands: BTreeMap::new(),
+            merged: 0,
+            loops: 0,
+        }
     }
 
-    pub fn note_titles(&mut self, rows: usize) {
-        if rows > 0 {
-            self.note(format!("{} skipped as a title", counted(rows, "row")));
+    pub fn note(&self, note: impl AsRef<str>) {
+        self.reading.note(note);
+    }
+
+    /// A guard band belongs to a scenario, and not to its network.
+    pub fn note_guard(&self, slots: f64) {
+        if slots > 0.0 {
+            self.note(format!(
+                "the file's guard band is not read; give it to the scenario with .guard({})",
+                spell(slots)
+            ));
         }
     }
 
     pub fn add_place(&mut self, line: usize, place: Place) -> Parsed<usize> {
+        let place = Place { id: tidy(&place.id), label: place.label.as_deref().map(tidy), ..place };
+        self.reading.rely_on(place.shown_name());
         let index = self.places.len();
         if place.id.trim().is_empty() {
             fail!(line, "this node has an empty id; give it one");
@@ -67,7 +98,7 @@ impl Draft {
 
     pub fn place(&self, line: usize, id: &str) -> Parsed<usize> {
         let ids = || self.places.iter().map(|place| place.id.as_str()).collect::<Vec<_>>();
-        self.place_index.get(id).copied().ok_or_else(|| unknown("node", id, &ids())).on_line(line)
+        self.place_index.get(&tidy(id)).copied().ok_or_else(|| unknown("node", id, &ids())).on_line(line)
     }
 
     pub fn add_edge(&mut self, mut edge: Edge) -> Parsed<()> {
@@ -77,13 +108,19 @@ impl Draft {
             return Ok(());
         }
         let index = *self.edge_index.entry((edge.from, edge.to)).or_insert(self.edges.len());
-        let Some(kept) = self.edges.get_mut(index) else {
+        let Some(&kept) = self.edges.get(index) else {
             if index == limits::LINKS {
                 fail!(edge.line, "the network passes the limit of {} directed links", grouped(limits::LINKS as u64));
             }
             self.edges.push(edge);
             return Ok(());
         };
+        self.edges[index] = Edge { directed: kept.directed && edge.directed, ..self.better(kept, edge)? };
+        Ok(())
+    }
+
+    /// Of two parallel edges.
+    fn better(&mut self, kept: Edge, edge: Edge) -> Parsed<Edge> {
         let is_better = match (self.parallel, edge.km, kept.km) {
             (Parallel::Refuse, ..) => fail!(
                 edge.line,
@@ -96,8 +133,21 @@ impl Draft {
             (Parallel::Longest, Some(new), Some(old)) => new > old,
             (_, new, _) => new.is_some(),
         };
-        *kept = Edge { directed: kept.directed && edge.directed, ..if is_better { edge } else { *kept } };
         self.merged += 1;
+        Ok(if is_better { edge } else { kept })
+    }
+
+    /// An undirected edge that is listed both ways keeps the places of its links, but has one length.
+    fn merge_reverses(&mut self) -> Parsed<()> {
+        for index in 0..self.edges.len() {
+            let edge = self.edges[index];
+            let Some(earlier) = self.reverse_of(&edge).filter(|&reverse| reverse < index) else { continue };
+            let kept = self.edges[earlier];
+            if !edge.directed && !kept.directed && (edge.km, edge.slots) != (kept.km, kept.slots) {
+                let Edge { km, slots, .. } = self.better(kept, edge)?;
+                (self.edges[earlier], self.edges[index]) = (Edge { km, slots, ..kept }, Edge { km, slots, ..edge });
+            }
+        }
         Ok(())
     }
 
@@ -112,7 +162,10 @@ impl Draft {
 
     pub fn finish(mut self, name: &str) -> Parsed<Network> {
         if self.edges.is_empty() {
-            return Err(Fault::anywhere("the file has no edge between two different nodes"));
+            return Err(Fault::anywhere(NO_EDGES));
+        }
+        if self.is_undirected {
+            self.merge_reverses()?;
         }
         let (nodes, renamed) = places::named(&self.places);
         if !renamed.is_empty() {
@@ -129,10 +182,22 @@ impl Draft {
         let (links, slots) = self.links().into_iter().unzip();
         let mut network = Network::assemble(name, nodes, links)?.with_slots(slots);
         self.note_directions(&network);
-        self.note_parts(&network);
-        network.demands = self.traffic(&network)?;
-        network.notes = self.notes.into();
+        let parts = network.component_count();
+        if parts > 1 {
+            self.note(format!("{parts} disconnected parts; pairs without a path get no traffic"));
+        }
+        if let Some(link) = network.links().iter().position(|link| link.km > Some(EQUATOR_KM)) {
+            let name = network.link_name(link);
+            self.reading
+                .warn(format!("link {name} is longer than the equator; if lengths are not in km, set the option unit"));
+        }
+        network.demands = self.traffic(&network.graph.nodes, " in .demands")?;
+        network.notes = self.reading.notes().into();
         Ok(network)
+    }
+
+    pub fn into_demands(self) -> Parsed<Option<Traffic>> {
+        self.traffic(&places::named(&self.places).0, "")
     }
 
     fn reverse_of(&self, edge: &Edge) -> Option<usize> {
@@ -174,7 +239,7 @@ impl Draft {
         links
     }
 
-    fn note_directions(&mut self, network: &Network) {
+    fn note_directions(&self, network: &Network) {
         let names = |edge: &Edge| format!("{} → {}", network.node_name(edge.from), network.node_name(edge.to));
         let listed = |test: &dyn Fn(&Edge, Option<&Edge>) -> bool| -> Vec<String> {
             let reverse = |edge| self.reverse_of(edge).map(|index| &self.edges[index]);
@@ -198,47 +263,20 @@ impl Draft {
         }
     }
 
-    fn note_parts(&mut self, network: &Network) {
-        let mut leader: Vec<usize> = (0..network.node_count()).collect();
-        let mut parts = leader.len();
-        for link in network.links() {
-            let [a, b] = [link.from, link.to].map(|mut node| {
-                while leader[node] != node {
-                    leader[node] = leader[leader[node]];
-                    node = leader[node];
-                }
-                node
-            });
-            parts -= usize::from(a != b);
-            leader[a] = b;
-        }
-        if parts > 1 {
-            self.note(format!("{parts} disconnected parts; pairs without a path get no traffic"));
-        }
-    }
-
-    fn traffic(&mut self, network: &Network) -> Parsed<Option<Traffic>> {
+    fn traffic(&self, nodes: &[Node], place: &str) -> Parsed<Option<Traffic>> {
         if self.demands.is_empty() {
             return Ok(None);
         }
         let has_reverse = self.demands.keys().any(|&(from, to)| self.demands.contains_key(&(to, from)));
-        let directed = has_reverse || self.edges.iter().any(|edge| edge.directed);
+        let directed = has_reverse || self.has_directed_demands || self.edges.iter().any(|edge| edge.directed);
         let rule = if directed { "each for its own direction" } else { "each for both directions" };
-        self.note(format!("{} in .demands, {rule}", counted(self.demands.len(), "demand")));
+        self.note(format!("{}{place}, {rule}", counted(self.demands.len(), "demand")));
         let mut pairs = Vec::new();
         for (&(from, to), &volume) in &self.demands {
-            let (from, to) = (network.node_name(from), network.node_name(to));
+            let (from, to) = (&nodes[from].name, &nodes[to].name);
             pairs.push((from, to, volume));
             pairs.extend((!directed).then_some((to, from, volume)));
         }
         Ok(Some(Traffic::pairs(pairs)?))
-    }
-}
-
-pub(super) fn some_of(names: &[String]) -> String {
-    const SHOWN: usize = 3;
-    match names.len() {
-        ..=SHOWN => names.join(", "),
-        all => format!("{} and {} more", names[..SHOWN].join(", "), grouped((all - SHOWN) as u64)),
     }
 }

@@ -1,6 +1,6 @@
 //! GML, as the Topology Zoo, NetworkX, igraph and yEd write it.
 
-use super::attributes;
+use super::attributes::{self, Graph};
 use super::draft::Draft;
 use crate::formats::fault::{Parsed, fail};
 use crate::formats::tree::{Item, MOST_DEPTH, Value};
@@ -13,6 +13,7 @@ pub(super) fn is_gml(text: &str) -> bool {
 }
 
 pub(super) fn read(text: &str, draft: &mut Draft) -> Parsed<()> {
+    draft.reading.fact("format", "GML");
     let root = Tokens { rest: text, line: 1 }.map(0)?;
     let graph = root.require("the file", &["graph"])?;
     if let Some(second) = root.all("graph").nth(1) {
@@ -20,10 +21,17 @@ pub(super) fn read(text: &str, draft: &mut Draft) -> Parsed<()> {
     }
     for node in graph.all("node") {
         let id = node.require("this node", &["id"])?.name("an id")?;
-        draft.add_place(node.line, attributes::place(node, id)?)?;
+        let mut place = attributes::place(node, id)?;
+        let drawn = || node.get(&["labelgraphics"])?.get(&["text"])?.name("").ok();
+        place.label = place.label.or_else(drawn);
+        draft.add_place(node.line, place)?;
     }
     let directed = graph.get(&["directed"]).map_or(Ok(false), |flag| flag.flag("\"directed\""))?;
-    attributes::add_edges(graph.all("edge"), directed, draft)
+    attributes::add_edges(
+        &graph.all("edge").collect::<Vec<_>>(),
+        &Graph { directed: Some(directed), ..Graph::default() },
+        draft,
+    )
 }
 
 enum Token<'a> {
@@ -93,35 +101,12 @@ impl<'a> Tokens<'a> {
                 Some(Token::Word(word)) if self.line == line || !word.starts_with(char::is_alphabetic) => {
                     Value::Text(word.into())
                 }
-                Some(Token::Quoted(text)) => Value::Text(unescaped(text).into()),
+                // GML spells other characters than ASCII as HTML does.
+                Some(Token::Quoted(text)) => Value::Text(html_escape::decode_html_entities(text).into()),
                 _ => fail!(line, "the key \"{key}\" has no value; add one, or put a value with blanks in quotes"),
             };
             entries.push((key.into(), Item { line, value }));
         }
         Ok(Item { line: opened, value: Value::Map(entries.into()) })
     }
-}
-
-/// GML spells other characters than ASCII as HTML does.
-fn unescaped(text: &str) -> String {
-    let character = |name: &str| match name {
-        "amp" => Some('&'),
-        "quot" => Some('"'),
-        "apos" => Some('\''),
-        "lt" => Some('<'),
-        "gt" => Some('>'),
-        _ => char::from_u32(match name.strip_prefix("#x") {
-            Some(hex) => u32::from_str_radix(hex, 16).ok()?,
-            None => name.strip_prefix('#')?.parse().ok()?,
-        }),
-    };
-    let mut parts = text.split('&');
-    let mut plain = parts.next().unwrap_or("").to_owned();
-    for part in parts {
-        let known = part.split_once(';').and_then(|(name, rest)| Some((character(name)?, rest)));
-        let (first, rest) = known.unwrap_or(('&', part));
-        plain.push(first);
-        plain.push_str(rest);
-    }
-    plain
 }

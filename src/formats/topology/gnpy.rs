@@ -29,6 +29,7 @@ struct Element {
 }
 
 pub(super) fn read(root: &Item, draft: &mut Draft) -> Parsed<()> {
+    draft.reading.fact("format", "GNPy JSON");
     let items = root.require("a GNPy network", &["elements"])?.list("\"elements\"")?;
     let mut elements = items.iter().map(|item| element(item, draft)).collect::<Parsed<Vec<_>>>()?;
     if draft.places.is_empty() {
@@ -59,7 +60,9 @@ pub(super) fn read(root: &Item, draft: &mut Draft) -> Parsed<()> {
 
 fn element(item: &Item, draft: &mut Draft) -> Parsed<Element> {
     let uid = item.require("this element", &["uid"])?.name("\"uid\"")?;
-    let kind = match item.require("this element", &["type"])?.name("\"type\"")?.to_lowercase().as_str() {
+    let kind = item.require("this element", &["type"])?.name("\"type\"")?.to_lowercase();
+    // YANG puts its module in front.
+    let kind = match kind.trim_start_matches("gnpy-network-topology:") {
         "roadm" => Kind::Roadm { place: draft.add_place(item.line, roadm(item, &uid)?)? },
         "transceiver" => Kind::Transceiver,
         "fiber" | "ramanfiber" => Kind::Span { km: fibre_km(item)? },
@@ -83,7 +86,12 @@ fn fibre_km(fibre: &Item) -> Parsed<f64> {
     let params = fibre.require("this fibre", &["params"])?;
     let length = params.require("this fibre", &["length"])?;
     let units_in_km = match params.get(&["lengthunits"]) {
-        Some(unit) => choose("unit", &unit.name("the unit")?, &[("km", 1.0), ("m", 1e3)]).on_line(unit.line)?,
+        Some(unit) => choose(
+            "unit",
+            unit.name("the unit")?.trim_start_matches("gnpy-network-topology:"),
+            &[("km", 1.0), ("m", 1e3)],
+        )
+        .on_line(unit.line)?,
         None => fail!(params.line, "this fibre has no \"length_units\"; add \"km\" or \"m\""),
     };
     non_negative("the length", length.number("the length")? / units_in_km).on_line(length.line)

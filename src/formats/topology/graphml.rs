@@ -1,6 +1,6 @@
 //! GraphML, whose attributes are named through `<key>` elements.
 
-use super::attributes;
+use super::attributes::{self, Graph};
 use super::draft::Draft;
 use super::xml::Element;
 use crate::formats::fault::{Parsed, fail};
@@ -59,6 +59,7 @@ impl<'a> Keys<'a> {
 }
 
 pub(super) fn read(root: Element, draft: &mut Draft) -> Parsed<()> {
+    draft.reading.fact("format", "GraphML");
     let graph = root.require_child("graph")?;
     let nested = || graph.children("node").find_map(|node| node.child("graph"));
     if let Some(second) = root.children("graph").nth(1).or_else(nested) {
@@ -70,9 +71,18 @@ pub(super) fn read(root: Element, draft: &mut Draft) -> Parsed<()> {
     let (node_keys, edge_keys) = (Keys::of(root, "node")?, Keys::of(root, "edge")?);
     for node in graph.children("node") {
         let id = node.require_attribute("id")?.to_owned();
-        draft.add_place(node.line(), attributes::place(&node_keys.item(node, &[])?, id)?)?;
+        let mut place = attributes::place(&node_keys.item(node, &[])?, id)?;
+        place.label = place.label.or_else(|| drawn_label(node));
+        draft.add_place(node.line(), place)?;
     }
-    let directed = graph.attribute("edgedefault").is_some_and(|kind| kind.eq_ignore_ascii_case("directed"));
+    let directed = graph.attribute("edgedefault").map(|kind| kind.eq_ignore_ascii_case("directed"));
     let edges = graph.children("edge").map(|edge| edge_keys.item(edge, &["source", "target", "directed"]));
-    attributes::add_edges(edges.collect::<Parsed<Vec<_>>>()?.iter(), directed, draft)
+    let edges = edges.collect::<Parsed<Vec<_>>>()?;
+    attributes::add_edges(&edges.iter().collect::<Vec<_>>(), &Graph { directed, ..Graph::default() }, draft)
+}
+
+/// yEd keeps a node's name with its shape.
+fn drawn_label(node: Element) -> Option<String> {
+    let labels = ["NodeLabel", "Label.Text"].into_iter().flat_map(|name| node.descendants(name)).map(Element::text);
+    labels.map(|label| label.split_whitespace().collect::<Vec<_>>().join(" ")).find(|label| !label.is_empty())
 }

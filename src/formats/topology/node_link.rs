@@ -1,13 +1,15 @@
-//! Node-link JSON of NetworkX, D3 and TopoHub, and the networks of Flex Net Sim.
+//! Node-link JSON of NetworkX, D3 and TopoHub, and the networks of Flex Net Sim and SNetS.
 
-use super::attributes;
+use super::attributes::{self, Graph};
 use super::draft::Draft;
 use super::places::Place;
 use crate::formats::fault::{Parsed, fail};
-use crate::formats::pair_list::FROM;
+use crate::formats::headings::FROM;
 use crate::formats::tree::{Item, Value};
 
-pub(super) fn read(root: &Item, draft: &mut Draft) -> Parsed<()> {
+pub(super) fn read(file: &Item, draft: &mut Draft) -> Parsed<()> {
+    let wrapped = file.get(&["networktopology"]);
+    let root = wrapped.unwrap_or(file);
     let Some((nodes, edges)) = root.get(&["nodes"]).zip(root.get(&["links", "edges"])) else {
         if root.get(&["routes"]).is_some() {
             fail!(root.line, "this file holds routes; read it with read_routes");
@@ -29,9 +31,27 @@ pub(super) fn read(root: &Item, draft: &mut Draft) -> Parsed<()> {
         };
         draft.add_place(node.line, place)?;
     }
-    let is_flex_net_sim = edges.first().is_some_and(|edge| edge.get(&["src"]).and(edge.get(&["slots"])).is_some());
-    let directed = root.get(&["directed"]).map_or(Ok(is_flex_net_sim), |flag| flag.flag("\"directed\""))?;
-    attributes::add_edges(edges.iter(), directed, draft)?;
+    let has = |keys: [&str; 2]| edges.first().is_some_and(|edge| keys.iter().all(|key| edge.get(&[key]).is_some()));
+    let (is_flex_net_sim, is_first_snets) = (has(["src", "slots"]), has(["destination", "size"]));
+    let is_snets = is_first_snets || wrapped.is_some();
+    let format = if is_snets {
+        "SNetS"
+    } else if is_flex_net_sim {
+        "Flex Net Sim"
+    } else {
+        "node-link"
+    };
+    draft.reading.fact("format", format!("{format} JSON"));
+    let directed = root.get(&["directed"]).map(|flag| flag.flag("\"directed\"")).transpose()?;
+    let graph = Graph {
+        directed: directed.or((is_flex_net_sim || is_snets).then_some(true)),
+        length: (is_first_snets && !has(["size", "length"])).then_some("size"),
+        slots: wrapped.and(file.get(&["simulation"])).and_then(|simulation| simulation.get(&["totalslots"])),
+        cores: root.get(&["cores"]).and_then(Item::as_list).map_or(0, <[Item]>::len),
+    };
+    attributes::add_edges(&edges.iter().collect::<Vec<_>>(), &graph, draft)?;
+    let guard = file.get(&["physicallayer"]).unwrap_or(root).get(&["guardband"]);
+    draft.note_guard(guard.and_then(|guard| guard.number("").ok()).unwrap_or(0.0));
     let demands = root.get(&["graph"]).and_then(|graph| graph.get(&["demands"]));
     for (from, row) in demands.map(Item::entries).unwrap_or_default() {
         for (to, volume) in row.entries() {

@@ -11,6 +11,7 @@ fn add_link(draft: &mut Draft, line: usize, from: &str, to: &str) -> Parsed<()> 
 }
 
 pub(super) fn read_xml(root: Element, draft: &mut Draft) -> Parsed<()> {
+    draft.reading.fact("format", "SNDlib XML");
     let structure = root.require_child("networkStructure")?;
     let nodes = structure.require_child("nodes")?;
     let geographic = nodes.attribute("coordinatesType").is_some_and(|kind| kind.eq_ignore_ascii_case("geographical"));
@@ -24,7 +25,7 @@ pub(super) fn read_xml(root: Element, draft: &mut Draft) -> Parsed<()> {
     }
     let ends =
         |of: Element| -> Parsed<_> { Ok((of.require_child("source")?.text(), of.require_child("target")?.text())) };
-    for link in structure.require_child("links")?.children("link") {
+    for link in structure.children("links").flat_map(|links| links.children("link")) {
         let (from, to) = ends(link)?;
         add_link(draft, link.line(), &from, &to)?;
     }
@@ -62,6 +63,7 @@ struct Section {
 }
 
 pub(super) fn read_native(text: &str, draft: &mut Draft) -> Parsed<()> {
+    draft.reading.fact("format", "SNDlib native");
     let (mut open, mut started) = (None::<Section>, false);
     for (line, content) in (1..).zip(text.lines()) {
         let words = words(content);

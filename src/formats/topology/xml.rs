@@ -68,6 +68,13 @@ impl<'a> Element<'a> {
         self.elements().filter(move |child| child.name().eq_ignore_ascii_case(name))
     }
 
+    pub fn descendants(self, name: &str) -> impl Iterator<Item = Self> {
+        self.node
+            .descendants()
+            .filter(move |node| node.tag_name().name() == name)
+            .map(move |node| Self { node, ..self })
+    }
+
     pub fn child(self, name: &str) -> Option<Self> {
         self.children(name).next()
     }
@@ -83,6 +90,12 @@ impl<'a> Element<'a> {
     pub fn require_attribute(self, name: &str) -> Parsed<&'a str> {
         let missing = || Fault::new(self.line(), format!("<{}> has no attribute \"{name}\"; add it", self.name()));
         self.attribute(name).ok_or_else(missing)
+    }
+
+    /// The number in an attribute, if it has that.
+    pub fn number_in(self, name: &str) -> Parsed<Option<f64>> {
+        let parse = |text| number::parse(&format!("\"{name}\""), text, Decimal::Point).on_line(self.line());
+        self.attribute(name).map(parse).transpose()
     }
 
     /// Its own text, around any comments.

@@ -1,4 +1,5 @@
-use super::register::{attempt, reader};
+use super::files::file_reader;
+use super::register::attempt;
 use crate::model::class::Class;
 use crate::model::error::{Error, Result, bail};
 use crate::model::holding::Holding;
@@ -48,8 +49,8 @@ pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
     engine.register_fn("class", |width: Dynamic| attempt(|| of_width(&width)));
     engine.register_fn("classes", |widths: Dynamic| attempt(|| classes(&widths).map(array)));
     engine.register_fn("bitrate", |gbps: Dynamic| attempt(|| Class::bitrate(number("a bit rate", &gbps)?)));
-    reader(engine, host, "read_bitrates", |_, path| crate::formats::read_bitrates(path).map(array));
-    reader(engine, host, "read_modulations", |_, path| crate::formats::read_modulations(path).map(array));
+    file_reader(engine, host, "read_bitrates", |_, options, path| options.read_bitrates(path).map(array));
+    file_reader(engine, host, "read_modulations", |_, options, path| options.read_modulations(path).map(array));
     engine.register_fn("named", |class: &mut Class, name: &str| class.named(name));
     engine
         .register_fn("share", |class: &mut Class, share: Dynamic| attempt(|| class.share(number("a share", &share)?)));

@@ -1,5 +1,6 @@
-use super::register::{attempt, plotter, reader};
-use crate::formats::{Parallel, read_network_with};
+use super::files::file_reader;
+use super::register::{attempt, plotter};
+use crate::formats::{ReadOptions, WARNING};
 use crate::model::check::non_negative;
 use crate::model::error::{Error, Result, bail};
 use crate::model::limits;
@@ -7,7 +8,7 @@ use crate::model::network::Network;
 use crate::model::route_table::RouteOrder;
 use crate::script::convert::{array, count, each, list, map, node, node_value, number, options, or_unit, text};
 use crate::script::host::Host;
-use rhai::{Array, Dynamic, Engine, NativeCallContext};
+use rhai::{Array, Dynamic, Engine};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -27,9 +28,10 @@ fn edge(value: &Dynamic) -> Result<(String, String, Option<f64>)> {
     }
 }
 
-fn read(host: &Host, path: &Path, parallel: Parallel) -> Result<Network> {
-    let network = read_network_with(path, parallel)?;
-    network.notes().iter().for_each(|note| host.frontend.tell(&format!("note: {}: {note}", path.display())));
+fn read(host: &Host, options: &ReadOptions, path: &Path) -> Result<Network> {
+    let network = options.read_network(path)?;
+    let notes = network.notes().iter().filter(|note| !note.starts_with(WARNING));
+    notes.for_each(|note| host.frontend.tell(&format!("note: {}: {note}", path.display())));
     Ok(network)
 }
 
@@ -58,20 +60,15 @@ pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
         attempt(|| Network::grid(size("the number of rows", &rows, 1)?, size("the number of columns", &columns, 1)?))
     });
     engine.register_fn("network", |edges: Dynamic| attempt(|| Network::from_edges(each("the edges", &edges, edge)?)));
-    reader(engine, host, "read_network", |host, path| read(host, path, Parallel::default()));
-    let own = host.clone();
-    engine.register_fn("read_network", move |call: NativeCallContext, path: &str, given: Dynamic| {
-        attempt(|| {
-            let given = options("read_network() option", &given, &["parallel"])?;
-            let parallel =
-                given.get("parallel").map_or(Ok(Parallel::default()), |rule| text("parallel", rule)?.parse())?;
-            own.long(|_| read(&own, &own.path(call.call_source(), path, true), parallel))
-        })
-    });
+    file_reader(engine, host, "read_network", read);
 
     engine.register_fn("slots", |network: &mut Network, slots: Dynamic| attempt(|| network.slots(slot_count(&slots)?)));
     engine.register_fn("slots", |network: &mut Network, from: Dynamic, to: Dynamic, slots: Dynamic| {
         attempt(|| network.link_slots(&node(&from)?, &node(&to)?, slot_count(&slots)?))
+    });
+    engine.register_fn("km", |network: &mut Network, km: Dynamic| attempt(|| network.km(number("the length", &km)?)));
+    engine.register_fn("km", |network: &mut Network, from: Dynamic, to: Dynamic, km: Dynamic| {
+        attempt(|| network.link_km(&node(&from)?, &node(&to)?, number("the length", &km)?))
     });
     engine.register_fn("one_way", |network: &mut Network| attempt(|| network.one_way()));
     engine.register_fn("named", |network: &mut Network, name: &str| network.named(name));

@@ -1,4 +1,5 @@
-use super::register::{attempt, reader};
+use super::files::file_reader;
+use super::register::attempt;
 use crate::model::error::Result;
 use crate::model::route::Route;
 use crate::script::convert::{array, each, node, node_value, number, object, or_unit};
@@ -17,7 +18,7 @@ pub(super) fn route(value: &Dynamic) -> Result<Route> {
 
 pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
     engine.register_fn("route", |path: Dynamic| attempt(|| from_nodes(&path)));
-    reader(engine, host, "read_routes", |_, path| crate::formats::read_routes(path).map(array));
+    file_reader(engine, host, "read_routes", |_, options, path| options.read_routes(path).map(array));
     engine.register_fn("weight", |route: &mut Route, weight: Dynamic| {
         attempt(|| route.weight(number("a weight", &weight)?))
     });

@@ -1,4 +1,5 @@
-use super::register::{attempt, plotter, reader, writer};
+use super::files::file_reader;
+use super::register::{attempt, plotter, writer};
 use super::sweep::as_data;
 use crate::model::error::{Result, bail, unknown};
 use crate::report::export::Format;
@@ -6,7 +7,6 @@ use crate::report::grid::Listing;
 use crate::script::convert::{array, described, each, from_json, list, object, options, text};
 use crate::script::display::SHOWN;
 use crate::script::host::Host;
-use crate::study::records::read_table;
 use crate::study::table::Table;
 use rhai::{Dynamic, Engine, ImmutableString, Map, NativeCallContext};
 use std::sync::Arc;
@@ -56,7 +56,7 @@ fn own_columns(rows: &Dynamic) -> Result<Vec<String>> {
 }
 
 pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
-    reader(engine, host, "read_table", |_, path| read_table(path));
+    file_reader(engine, host, "read_table", |_, options, path| options.read_table(path));
     let own = host.clone();
     engine.register_get("rows", move |table: &mut Table| {
         own.state().stand_ins_read += 1;
