@@ -154,8 +154,19 @@ pub(crate) fn ends(names: &[String]) -> Option<Ends> {
     let numbered = |digit: &str| stems.iter().position(|own| own[1..].iter().any(|own| own == digit));
     let lettered = LETTERS.split(' ').filter_map(|pair| pair.split_once(':')).map(|(a, b)| with(a).zip(with(b)));
     let pairs = [find(FROM, SOURCES).zip(find(TO, TARGETS)), numbered("1").zip(numbered("2"))];
-    let (from, to) = pairs.into_iter().chain(lettered).flatten().find(|(from, to)| from != to)?;
+    let (from, to) = pairs.into_iter().chain(lettered).chain([twins(names)]).flatten().find(|(from, to)| from != to)?;
     Some(Ends { columns: [from, to], like_names: !is_plain(from) || stems[from][0].len() < 3 })
+}
+
+/// Two headings of nodes that differ only at their ends, as "Node code (A)" and "Node code (B)" do.
+fn twins(names: &[String]) -> Option<(usize, usize)> {
+    let names: Vec<Vec<String>> = names.iter().map(|name| words(name)).collect();
+    let ending = |column: usize, endings: &str| {
+        let (last, stem) = names[column].split_last()?;
+        (is_among(last, endings) && stem.iter().any(|word| is_among(word, "node site city"))).then_some(stem)
+    };
+    let from = (0..names.len()).find(|&column| ending(column, "a 1").is_some())?;
+    Some((from, (0..names.len()).find(|&column| ending(column, "b z 2") == ending(from, "a 1"))?))
 }
 
 /// The heading of a length.

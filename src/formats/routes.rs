@@ -117,10 +117,18 @@ fn listed(table: &Table, add: &mut Sink) -> Parsed<()> {
             .zip(0..)
             .all(|(&row, number): (_, usize)| table.cells(row).first().is_some_and(|cell| cell.parse() == Ok(number)));
     let body = if is_indexed { 1 } else { first_path(table)? };
+    let above = body.checked_sub(1).map(|row| table.rows[row]).filter(|row| row.separator != Separator::Blanks);
+    if let Some(row) = above.filter(|&row| table.filled(row).iter().skip(1).any(|name| headings::is_quantity(name))) {
+        fail!(row.line, "this header has values beside nodes; put each route in one cell, under the heading \"path\"");
+    }
     titles::note(table, body);
+    let is_listed = table.rows.len() == 1;
     for &row in &table.rows[body..] {
-        let nodes = nodes_in(&table.filled(row)[usize::from(is_indexed)..]);
-        add(row.line, complete(row, nodes)?)?;
+        let cells = &table.filled(row)[usize::from(is_indexed)..];
+        // SNetS has all its paths in one list.
+        let is_path = |cell: &str| cell.contains('-') && cell.split('-').all(|node| node.parse::<u32>().is_ok());
+        let per_path = if is_listed && cells.iter().all(|cell| is_path(cell)) { 1 } else { cells.len().max(1) };
+        cells.chunks(per_path).try_for_each(|path| add(row.line, complete(row, nodes_in(path))?))?;
     }
     Ok(())
 }
@@ -188,7 +196,8 @@ fn first_path(table: &Table) -> Parsed<usize> {
             let is_path = !has_text
                 || (nodes.len() > 1
                     && !is_title
-                    && 2 * words.iter().filter(|word| looks_numeric(word)).count() >= words.len());
+                    && (looks_numeric(words[0])
+                        || 2 * words.iter().filter(|word| looks_numeric(word)).count() >= words.len()));
             if is_path && !(forced.is_some() && index == 0) {
                 return Ok(index);
             }

@@ -121,8 +121,9 @@ fn has_row_numbers<'a>(table: &Table<'a>, header: &Header) -> bool {
     let rows: Vec<Cells> = table.rows.iter().skip(header.body).take(HEAD_ROWS).map(|&row| table.cells(row)).collect();
     let counts_from = |first: usize| rows.iter().zip(first..).all(|(cells, number)| cells[0].parse() == Ok(number));
     let text = table.rows[header.above].text;
-    let is_set_off =
-        text.starts_with([' ', '"']) || rows.iter().all(|cells| cells.get(2).is_some_and(|end| !looks_numeric(end)));
+    let starts_with_ends = headings::ends(&header.names).is_some_and(|ends| ends.columns == [0, 1]);
+    let is_set_off = text.starts_with([' ', '"'])
+        || (starts_with_ends && rows.iter().all(|cells| cells.get(2).is_some_and(|end| !looks_numeric(end))));
     is_set_off && rows.iter().all(|cells| !cells.is_empty()) && (counts_from(0) || counts_from(1))
 }
 

@@ -3,7 +3,7 @@
 use super::cells::{self, Cells, Separator, commonest};
 use super::grid::{Row, Table};
 use super::header::Header;
-use super::list_header::regrouped;
+use super::list_header::{MOST_COLUMNS, regrouped};
 use super::pair_cells::{unjoined, with_units_attached, with_words_joined};
 use super::titles::{self, Counts};
 use crate::formats::fault::{Parsed, fail};
@@ -273,12 +273,11 @@ impl<'t, 'a> Top<'t, 'a> {
         }
         let names = &header.names[..self.width];
         let free: Vec<usize> = (0..self.width).filter(|&column| !headings::is_quantity(&names[column])).collect();
-        let unnumbered: Vec<usize> =
-            free.iter().copied().filter(|&column| !headings::is_row_number(&names[column])).collect();
-        let ends = match (&free[..], &unnumbered[..]) {
-            (&[from, to], _) => [from, to],
-            ([0, 1, 2], [0, ..]) if self.width == 3 => [0, 1],
-            (_, &[from, to]) if self.width > 3 => [from, to],
+        // Words that we do not know could head anything, so the ends must stand where they do without a header.
+        let ends = match free[..] {
+            [0, 1, 2] | [0, 1, 2, 3] if names[0].is_empty() && self.width <= 4 => [1, 2],
+            [0, 1] => [0, 1],
+            [0, 1, 2] if self.width == 3 && !headings::is_row_number(&names[0]) => [0, 1],
             _ => fail!(
                 header.line,
                 "this header does not name both ends; head them \"from\" and \"to\", or name all columns with the option columns"
@@ -296,7 +295,10 @@ impl<'t, 'a> Top<'t, 'a> {
             };
             header.names = regrouped(header.names, width);
             // An edge that was commented out is no header.
-            if header.width() != width || header.names.iter().any(|name| looks_numeric(name)) {
+            if header.width() != width || width > MOST_COLUMNS || header.names.iter().any(|name| looks_numeric(name)) {
+                return None;
+            }
+            if header.names.iter().enumerate().any(|(column, name)| header.names[..column].contains(name)) {
                 return None;
             }
             let has_quantity = header.names.iter().any(|name| headings::is_quantity(name));

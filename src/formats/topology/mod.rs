@@ -124,14 +124,12 @@ fn parse_json(root: &Item, draft: &mut Draft) -> Parsed<()> {
 
 pub(super) fn fit(sheet: &str, table: &Table) -> Fit {
     match layout::outline(table, Entry::Length) {
+        Outline::Unknown if ["links", "edges"].contains(&headings::key(sheet).as_str()) => Fit::Perhaps,
         Outline::Unknown => Fit::No,
         Outline::List(others) if others.iter().any(|name| headings::length(name).is_some()) => Fit::Headed,
         _ if headings::is_traffic(sheet) => Fit::No,
-        Outline::List(others)
-            if others.iter().any(|name| headings::is_traffic(name) && headings::key(name) != "weight") =>
-        {
-            Fit::No
-        }
+        Outline::List(others) if others.iter().any(|name| headings::key(name) == "weight") => Fit::Perhaps,
+        Outline::List(others) if others.iter().any(|name| headings::is_traffic(name)) => Fit::No,
         Outline::List(_) => Fit::Headed,
         Outline::Matrix => Fit::Perhaps,
     }
