@@ -223,11 +223,15 @@ pub(crate) fn without_unit(heading: &str) -> &str {
 /// The unit that a title or a comment states, as in "Distances in miles".
 pub(crate) fn stated_unit(sentence: &str) -> Option<Unit> {
     let words = words(sentence);
-    let names_length = words.iter().any(|word| length_in(word).is_some() || is_among(word, UNIT));
-    let is_introduced = |at: usize| at > 0 && is_among(&words[at - 1], "in en em");
-    let is_clear = |at: usize| words[at].len() > 2 && (words.len() == 1 || is_introduced(at));
-    let mut found =
-        (0..words.len()).filter(|&at| names_length || is_clear(at)).filter_map(|at| units::named(&words[at]));
+    let is_length = |word: &String| length_in(word).is_some() || is_among(word, UNIT);
+    let names_length = words.iter().any(is_length);
+    // "M" may be an initial, and "Miles" a name.
+    let is_stated = |&at: &usize| match at.checked_sub(1).map(|before| &words[before]) {
+        Some(before) if is_among(before, "in en em") => names_length || words[at].len() > 2,
+        Some(before) => is_length(before) || (names_length && sentence.contains(&format!("({})", words[at]))),
+        None => words.len() == 1 && words[at].len() > 2,
+    };
+    let mut found = (0..words.len()).filter(is_stated).filter_map(|at| units::named(&words[at]));
     let first = found.next()?;
     found.all(|other| other == first).then_some(first)
 }

@@ -60,7 +60,8 @@ pub(super) fn may_be_thousands(text: &str) -> bool {
 /// Whether it is meant as a number, even if a faulty one.
 pub(super) fn looks_numeric(text: &str) -> bool {
     let text = units::split(text).0.trim_start_matches(['-', '+', '.']);
-    text.starts_with(|c: char| c.is_ascii_digit()) && text.chars().all(|c| c.is_ascii_digit() || ".,eE+- ".contains(c))
+    let is_digit = |c: char| c.is_ascii_digit() || ('０'..='９').contains(&c);
+    text.starts_with(is_digit) && text.chars().all(|c| is_digit(c) || ".,eE+- ".contains(c))
 }
 
 pub(super) fn without_km(text: &str) -> &str {

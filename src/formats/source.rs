@@ -41,7 +41,10 @@ impl ReadOptions {
         let fit = |_: &str, table: &Table| Header::find(table, header).map_or(Fit::No, |_| Fit::Headed);
         self.run(path, |path, reading| {
             read(path, reading, |source| match source {
-                Source::Text(text) if !text.trim_start().starts_with('[') => Ok(text),
+                Source::Text(text) if !text.trim_start().starts_with('[') => {
+                    reading.rely_on(&text);
+                    Ok(text)
+                }
                 source => Ok(choose(&source.into_sheets(reading)?, reading, fit)?.text.clone()),
             })
         })

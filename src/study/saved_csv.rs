@@ -82,6 +82,7 @@ pub(super) fn from_csv(text: &str) -> Result<Saved> {
     rows.retain(|row| row.iter().any(|field| !field.is_empty()) && !row[0].starts_with("```"));
     let is_kept = |&column: &usize| !is_index(&names[column], rows.iter().map(|row| row.get(column).unwrap_or("")));
     let kept: Vec<usize> = (0..names.len()).filter(is_kept).collect();
+    let decimal_commas = delimiter != b',' && rows.iter().flatten().any(|field| field.starts_with("0,"));
     let blank = serde_json::to_value(Summary::default()).unwrap_or_default();
     let record = |(row, number): (&csv::StringRecord, usize)| {
         if row.len() != names.len() {
@@ -89,7 +90,7 @@ pub(super) fn from_csv(text: &str) -> Result<Saved> {
         }
         let entry = |&column: &usize| {
             let name = &names[column];
-            let value = value(name, &row[column], delimiter != b',', &blank);
+            let value = value(name, &row[column], decimal_commas, &blank);
             Ok((name.clone(), value.map_err(|error| error.at(format!("record {number}")))?))
         };
         kept.iter().map(entry).collect()
@@ -117,6 +118,16 @@ fn value(name: &str, field: &str, decimal_commas: bool, blank: &Value) -> Result
     let flag = ["true wahr verdadero verdadeiro vrai vero", "false falsch falso faux"]
         .iter()
         .position(|words| words.split(' ').any(|word| word == plain));
+    // As 5.000 for 5000, where the number is whole or commas mark the decimals.
+    let is_grouped = |mark: char| {
+        field
+            .split_once(mark)
+            .is_some_and(|(before, after)| (1..4).contains(&before.len()) && before != "0" && after.len() == 3)
+    };
+    let is_whole = blank[name].is_u64() || name == "seed";
+    if number.is_some() && ((is_grouped('.') && (is_whole || decimal_commas)) || (is_grouped(',') && is_whole)) {
+        bail!("{name} \"{field}\" is ambiguous; save the table without thousands separators");
+    }
     Ok(match name {
         "notes" => unguarded(field).split(" | ").filter(|_| !is_missing).collect::<Vec<_>>().into(),
         "solver" | "method" => unguarded(field).into(),
@@ -131,7 +142,7 @@ fn value(name: &str, field: &str, decimal_commas: bool, blank: &Value) -> Result
             (Some(_), _) | (_, Some(0.0)) => false.into(),
             _ => bail!("{name} must be true or false, not \"{field}\""),
         },
-        _ if blank[name].is_u64() || name == "seed" => match (plain.parse::<u64>(), number) {
+        _ if is_whole => match (plain.parse::<u64>(), number) {
             (Ok(whole), _) => whole.into(),
             (_, Some(number)) if number.fract() == 0.0 && (0.0..1e15).contains(&number) => (number as u64).into(),
             (_, Some(1e15..)) => {

@@ -13,6 +13,7 @@ use std::ops::Range;
 /// Titles and headers are looked for in this many rows.
 pub(crate) const HEAD_ROWS: usize = 50;
 
+#[derive(Clone)]
 pub(crate) struct Table<'a> {
     /// Without comments and blank rows; never empty.
     pub rows: Vec<Row<'a>>,
@@ -23,6 +24,8 @@ pub(crate) struct Table<'a> {
     pub reading: &'a Reading,
     /// Without the empty columns to the left and right.
     columns: Range<usize>,
+    /// Where only some columns count: those, in their order.
+    order: Option<Vec<usize>>,
 }
 
 impl<'a> Table<'a> {
@@ -32,7 +35,8 @@ impl<'a> Table<'a> {
         let given = if sheet.lines.is_some() { Some(Separator::Mark(',')) } else { reading.choices.separator() };
         let fixed = given.or(declared);
         let separator = fixed.unwrap_or_else(|| separators::usual(text));
-        let mut table = Self { rows: Vec::new(), comments: Vec::new(), separator, reading, columns: 0..usize::MAX };
+        let mut table =
+            Self { rows: Vec::new(), comments: Vec::new(), separator, reading, columns: 0..usize::MAX, order: None };
         let (mut first, mut end, mut widths) = (usize::MAX, 0, Vec::new());
         let (mut rest, mut index) = (text, 0);
         while !rest.is_empty() {
@@ -103,7 +107,14 @@ impl<'a> Table<'a> {
             cells.truncate(self.columns.end.max(used));
             cells.drain(..cells.iter().take(self.columns.start).take_while(|cell| cell.is_empty()).count());
         }
-        cells
+        match &self.order {
+            Some(order) => order.iter().filter_map(|&column| cells.get(column).cloned()).collect(),
+            None => cells,
+        }
+    }
+
+    pub fn with_columns(&self, order: Vec<usize>) -> Self {
+        Self { order: Some(order), ..self.clone() }
     }
 
     /// The cells up to the last that is not empty.

@@ -29,8 +29,12 @@ impl Header {
             is_bracketed || units::named(cell).is_some() || other.iter().any(|unit| cell.eq_ignore_ascii_case(unit))
         };
         if !under.is_empty() && under.iter().all(|cell| is_unit(cell)) {
-            let named = header.names.iter_mut().zip(&under).filter(|(_, unit)| !["", "-"].contains(&&***unit));
-            named.for_each(|(name, unit)| *name = format!("{name} ({})", unit.trim_matches(['(', ')', '[', ']'])));
+            for (name, unit) in header.names.iter_mut().zip(&under) {
+                let unit = unit.trim_matches(['(', ')', '[', ']', '-']);
+                if !unit.is_empty() && !name.ends_with(&format!("({unit})")) {
+                    *name = format!("{name} ({unit})");
+                }
+            }
             header.body += 1;
         }
         header

@@ -6,6 +6,7 @@ use super::header::Header;
 use super::list_header::{self, Found};
 use super::list_start::{self, Start};
 use super::matrix::Matrix;
+use super::matrix_columns;
 use super::matrix_shape::{self, Shape};
 use super::no_link::Entry;
 use super::pair_list::PairList;
@@ -15,6 +16,7 @@ use crate::formats::headings;
 use crate::formats::names::of_one_series;
 use crate::formats::number::looks_numeric;
 use crate::formats::options::Layout;
+use crate::formats::reading::some_of;
 
 pub(crate) enum Pairs<'t, 'a> {
     List(PairList<'t, 'a>),
@@ -30,6 +32,15 @@ pub(crate) fn find<'t, 'a>(table: &'t Table<'a>, entry: Entry) -> Parsed<Pairs<'
     }
     if let Some(names) = table.reading.choices.columns() {
         return list(with_columns(table, names)?);
+    }
+    if let Some((table, remarks)) = matrix_columns::rearranged(table).filter(|_| layout.is_none())
+        && let Ok(Some(shape)) = matrix_shape::find(&table, entry)
+        && shape.is_sure
+    {
+        if !remarks.is_empty() {
+            table.reading.note(format!("not read: {}", some_of(&remarks)));
+        }
+        return Matrix::read(&table, &shape, entry).map(Pairs::Matrix);
     }
     let shape = if layout.is_some() { Ok(None) } else { matrix_shape::find(table, entry) };
     let found = list_header::find(table);

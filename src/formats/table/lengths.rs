@@ -60,7 +60,7 @@ impl Lengths {
         let candidates: Vec<_> =
             others.iter().copied().filter(|(_, name)| best.is_some() && meaning(name) == best).collect();
         match candidates[..] {
-            [(east, _), (west, _)] if has_east_and_west(list, header, [east, west]) => {
+            [(first, _), (second, _)] if let Some([east, west]) = east_and_west(list, header, [first, second]) => {
                 reading.note("the east column has the lengths as written, and the west column those of the way back");
                 return Ok([Some(Self::at(list, east)?), Some(Self::at(list, west)?)]);
             }
@@ -175,15 +175,22 @@ fn unit_column(list: &PairList, lengths: usize) -> Option<usize> {
 }
 
 /// GNPy gives each direction its own columns.
-fn has_east_and_west(list: &PairList, header: &Header, columns: [usize; 2]) -> bool {
-    let says = |text: &str, word: &str| text.to_lowercase().contains(word);
-    let [east, west] = columns.map(|column| header.names[column].as_str());
-    let is_marked_above = list.table.remarks_above(header.line).any(|row| {
-        let text = row.text.to_lowercase();
-        text.find("east").zip(text.find("west")).is_some_and(|(east, west)| east < west)
-    });
-    let is_gnpy = is_marked_above || headings::key(&header.names[list.ends[1]]) == "nodez";
-    (says(east, "east") && says(west, "west")) || (is_gnpy && headings::key(east) == headings::key(west))
+fn east_and_west(list: &PairList, header: &Header, [first, second]: [usize; 2]) -> Option<[usize; 2]> {
+    let is_east_first = |text: &str| {
+        let text = text.to_lowercase();
+        text.find("east").zip(text.find("west")).map(|(east, west)| east < west)
+    };
+    let names = [first, second].map(|column| header.names[column].as_str());
+    let marked_above = || list.table.remarks_above(header.line).find_map(|row| is_east_first(row.text));
+    let has_gnpy_ends = headings::key(&header.names[list.ends[1]]) == "nodez";
+    let is_in_order = match is_east_first(&names.concat()) {
+        Some(is_in_order) => is_in_order,
+        None if headings::key(names[0]) != headings::key(names[1]) => return None,
+        // East is next to the nodes.
+        None if has_gnpy_ends && list.ends[0] > second => false,
+        None => marked_above().or(has_gnpy_ends.then_some(true))?,
+    };
+    Some(if is_in_order { [first, second] } else { [second, first] })
 }
 
 /// Several columns of lengths are no choice if they say the same, as in km and in miles.

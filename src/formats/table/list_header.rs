@@ -6,7 +6,7 @@ use super::header::Header;
 use super::titles;
 use crate::formats::fault::{Parsed, fail};
 use crate::formats::headings::{self, Ends};
-use crate::formats::names::{node_name, of_one_series};
+use crate::formats::names::{identity, node_name, of_one_series};
 use crate::formats::number::looks_numeric;
 use rustc_hash::FxHashSet;
 
@@ -137,14 +137,19 @@ impl Nodes {
     fn around<'a>(table: &Table<'a>, header: &Header, ends: [usize; 2]) -> Self {
         let gather = |rows: &[Row<'a>]| {
             let rows = rows.iter().map(|&row| table.cells(row)).filter(|cells| !header.is_repeated_in(cells));
-            rows.flat_map(|cells| ends.map(|end| cells.get(end).map(|cell| node_name(cell)))).flatten().collect()
+            rows.flat_map(|cells| ends.map(|end| cells.get(end).map(|cell| spelling(cell)))).flatten().collect()
         };
         Self { above: gather(&table.rows[..header.above]), below: gather(&table.rows[header.body..]) }
     }
 }
 
+/// Letter case tells the heading `to` from the node `TO`, but in longer names it is a slip.
+fn spelling(cell: &str) -> String {
+    if cell.len() > 4 { identity(cell) } else { node_name(cell) }
+}
+
 fn is_data(table: &Table, header: &Header, ends: Ends, nodes: &Nodes) -> Parsed<bool> {
-    let names = ends.columns.map(|end| node_name(&header.names[end]));
+    let names = ends.columns.map(|end| spelling(&header.names[end]));
     let others =
         || header.names.iter().enumerate().filter(|(column, name)| !ends.columns.contains(column) && !name.is_empty());
     let has_value = others().any(|(_, name)| looks_numeric(name));
@@ -187,7 +192,7 @@ fn refuse_pairs_above<'a>(table: &Table<'a>, header: &Header, ends: [usize; 2], 
     let mut is_headed = false;
     for &row in &table.rows[..header.above] {
         let cells = table.cells(row);
-        let known = ends.iter().filter_map(|&end| cells.get(end)).filter(|cell| nodes.below.contains(&node_name(cell)));
+        let known = ends.iter().filter_map(|&end| cells.get(end)).filter(|cell| nodes.below.contains(&spelling(cell)));
         if shape(row) == usual && known.count() > usize::from(is_headed) {
             return titles::refuse_above_header(row, header.line);
         }

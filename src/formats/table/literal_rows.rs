@@ -12,6 +12,7 @@ use crate::formats::tree::{Item, Value};
 use rustc_hash::FxHashMap;
 
 const MOST_VARIABLES: usize = 1_000;
+const MOST_KEYS: usize = 500;
 
 /// `None` if the text is a plain table. Each variable of a program is a sheet.
 pub(crate) fn sheets(text: &str, reading: &Reading) -> Parsed<Option<Vec<Sheet>>> {
@@ -209,6 +210,9 @@ fn written(comments: &[(usize, &str)], rows: &[Row], mut writer: SheetWriter, na
             if !columns.contains_key(&**key) {
                 columns.insert(&**key, header.len());
                 header.push(key.to_string());
+            }
+            if header.len() > MOST_KEYS {
+                fail!(row[0].line, "the dictionaries pass the limit of {MOST_KEYS} different keys");
             }
         }
     }

@@ -72,6 +72,12 @@ pub(super) fn find(table: &Table, entry: Entry) -> Parsed<Option<Shape>> {
         return if block.is_meant_as_matrix() { Err(block.not_square()) } else { Ok(None) };
     };
     let signs = Signs::of(&block, &shape);
+    if signs.is_mirrored && shape.column_names.is_some() && !shape.named_rows {
+        fail!(
+            table.rows[shape.first_row].line,
+            "the zeros lie on the other diagonal, so rows and columns differ in order; name the rows too"
+        );
+    }
     let is_sure = signs.names_match
         || (signs.has_empty_diagonal && (signs.is_symmetric || shape.size > LIST_WIDTH) && shape.size > 2);
     let is_matrix =
@@ -91,6 +97,8 @@ struct Signs {
     has_empty_diagonal: bool,
     has_even_diagonal: bool,
     is_symmetric: bool,
+    /// Only its other diagonal is empty.
+    is_mirrored: bool,
     /// Some row is short, or has a word on the diagonal. Reading it as a matrix gives the better message.
     is_faulty: bool,
     could_be_list: bool,
@@ -113,7 +121,11 @@ impl Signs {
             names_match: own_names.is_some_and(is_named),
             has_empty_diagonal: nodes().all(|i| is_no_link(at(i, i))),
             has_even_diagonal: nodes().all(|i| at(i, i) == at(0, 0)),
-            is_symmetric: nodes().all(|i| (0..i).all(|j| at(i, j) == at(j, i))),
+            is_mirrored: shape.size > LIST_WIDTH
+                && nodes().all(|i| is_zero(at(i, shape.size - 1 - i)))
+                && !nodes().all(|i| is_no_link(at(i, i))),
+            is_symmetric: nodes()
+                .all(|i| (0..i).all(|j| at(i, j) == at(j, i) || node_name(at(i, j)) == node_name(at(j, i)))),
             is_faulty: nodes()
                 .any(|i| rows[i].len() != block.width || !(is_blank(at(i, i)) || looks_numeric(at(i, i)))),
             could_be_list: (is_indexed && is_list(rows, 1))
@@ -178,7 +190,7 @@ fn is_list(rows: &[Cells], first: usize) -> bool {
     let Some(pairs) = pairs.collect::<Option<FxHashSet<_>>>() else { return false };
     let nodes: FxHashSet<usize> = pairs.iter().flat_map(|&(from, to)| [from, to]).collect();
     let is_compact = nodes.iter().all(|&node| node <= nodes.len());
-    pairs.len() == rows.len() && (is_compact || (nodes.len() <= rows.len() + 1 && rows.len() > LIST_WIDTH))
+    pairs.len() == rows.len() && (is_compact || (nodes.len() <= rows.len() && rows.len() > LIST_WIDTH))
 }
 
 impl<'t, 'a> Block<'t, 'a> {

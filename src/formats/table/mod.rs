@@ -10,6 +10,7 @@ mod list_start;
 mod literal;
 pub(crate) mod literal_rows;
 pub(crate) mod matrix;
+mod matrix_columns;
 mod matrix_shape;
 pub(crate) mod no_link;
 pub(crate) mod pair_cells;

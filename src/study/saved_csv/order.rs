@@ -7,12 +7,18 @@ use crate::study::label::{label_text, number_label};
 use crate::study::table::{Axis, cell_name};
 use serde_json::Value;
 use std::collections::{HashMap, HashSet};
+use unicode_normalization::UnicodeNormalization;
 
 /// No sweep has more.
 const MOST_AXES: usize = 64;
 
 fn label(record: &Record, name: &str) -> String {
-    record.get(name).map(label_text).unwrap_or_default()
+    record.get(name).map(spelled).unwrap_or_default()
+}
+
+/// In one Unicode form.
+fn spelled(label: &Value) -> String {
+    label_text(label).nfc().collect()
 }
 
 /// In the order of their first mention.
@@ -74,8 +80,9 @@ pub(super) fn bare_head(records: &[Record]) -> Head {
 
 /// The index of each record's cell.
 fn places(head: &Head, records: &[Record]) -> Result<Vec<usize>> {
-    let axes = head.axes.iter().map(|axis| (axis.name.as_str(), axis.values.iter().map(label_text).collect()));
-    let axes: Vec<(&str, Vec<String>)> = axes.chain([("solver", head.solvers.clone())]).collect();
+    let axes = head.axes.iter().map(|axis| (axis.name.as_str(), axis.values.iter().map(spelled).collect()));
+    let axes: Vec<(&str, Vec<String>)> =
+        axes.chain([("solver", head.solvers.iter().map(|name| name.nfc().collect()).collect())]).collect();
     let size = axes.iter().try_fold(1_usize, |size, axis| size.checked_mul(axis.1.len())).unwrap_or(0);
     let is_in_place = |(mut index, record): (usize, &Record)| {
         axes.iter().rev().all(|(name, labels)| {
