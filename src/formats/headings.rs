@@ -1,6 +1,7 @@
 //! What the heading of a column, or the key of an attribute, means.
 //!
-//! Words are English, German, Spanish, Portuguese, French and Italian, without their accents.
+//! Words are English, German, Spanish, Portuguese, French and Italian, without their accents; a few are Russian,
+//! Chinese and Japanese.
 
 use super::units::{self, Unit};
 use unicode_normalization::UnicodeNormalization;
@@ -51,24 +52,29 @@ pub(crate) const TO: &[&str] = &[
 ];
 
 const SOURCES: &str = "source from src origin start orig ingress begin von quelle quell anfang anfangs ursprung \
-    origen desde fuente inicio inicial origem fonte origine depart debut depuis sorgente partenza inizio de da";
+    origen desde fuente inicio inicial origem fonte origine depart debut depuis sorgente partenza inizio de da \
+    откуда источник начало 起点 始点";
 const TARGETS: &str = "target to dst dest destination end tgt sink egress nach ziel bis ende senke zu destino hasta \
-    hacia fin final para fim ate arrivee vers cible destinazione arrivo fine";
+    hacia fin final para fim ate arrivee vers cible destinazione arrivo fine куда назначение конец 终点 終点";
 /// Pairs that head the two ends, but may as well be the names of two nodes.
 const LETTERS: &str = "a:b a:z u:v i:j s:d s:t o:d n1:n2 v1:v2 de:a da:a desde:a node:neighbor node:neighbour";
 const NODE: &str = "node site city vertex router station endpoint end point location pop roadm id name index knoten \
-    stadt standort ort nodo ciudad sitio no cidade vertice noeud ville sommet citta sito de di d";
+    stadt standort ort nodo ciudad sitio no cidade vertice noeud ville sommet citta sito extremo \
+    extremite estremo punkt punto ponto de di d";
 
 const LENGTH: &str = "length lengths distance distances dist len lange laenge langen entfernung entfernungen distanz \
-    strecke abstand distancia distancias longitud comprimento extensao longueur distanza distanze lunghezza mileage";
+    strecke abstand distancia distancias longitud comprimento extensao longueur distanza distanze lunghezza mileage \
+    длина расстояние 距离 距離 长度";
 /// Words that may stand beside a length, and leave it the length of the link.
 const OF_A_LINK: &str = "link edge fiber fibre";
 const NO_LENGTH: &str = "cost costs price weight weights metric delay latency time ms us ns capacity cap bandwidth bw \
     speed rate gbps mbps gb hops hop loss db att attenuation per unit units wave max maximum reach queue probability \
     availability utilization utilisation type cm mm nm nmi nautical yd yards px pixels cores fibers fibres bands \
+    throughput channels wavelengths lambdas gebuhr tarif tarifa zeit dauer kanale tiempo tempo temps saltos sauts salti \
     kosten preis gewicht verzogerung verzoegerung latenz laufzeit kapazitat kapazitaet bandbreite dampfung \
     costo coste precio peso retardo retraso latencia capacidad banda custo preco atraso capacidade \
-    cout prix poids delai latence retard capacite debit prezzo ritardo latenza capacita";
+    cout prix poids delai latence retard capacite debit prezzo ritardo latenza capacita \
+    стоимость задержка 成本 时延 容量";
 const TRAFFIC: &str = "weight traffic demand demandvalue rate load erlang volume value demands erlangs gbps \
     verkehr last bedarf gewicht trafico demanda carga peso trafego trafic demande charge poids traffico domanda carico";
 const SLOTS: &str = "slots numslots slotcount numberofslots nslots fsus fsu frequencyslots ranuras";
@@ -261,7 +267,11 @@ pub(crate) fn is_row_number(heading: &str) -> bool {
 
 /// Whether it is known to head values: lengths, costs, slots or the like.
 pub(crate) fn is_quantity(heading: &str) -> bool {
-    length(heading).is_some() || [LENGTH, NO_LENGTH, TRAFFIC, SLOTS].iter().any(|list| has_word(heading, list))
+    let key = key(heading);
+    let is_compound = ["cost", "kosten", "delay", "capacity", "kapazitat"].iter().any(|word| key.ends_with(word));
+    is_compound
+        || length(heading).is_some()
+        || [LENGTH, NO_LENGTH, TRAFFIC, SLOTS].iter().any(|list| has_word(heading, list))
 }
 
 /// Whether it is a word of titles, and hardly a name.

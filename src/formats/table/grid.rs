@@ -44,7 +44,7 @@ impl<'a> Table<'a> {
             let mut length = rest.find('\n').unwrap_or(rest.len());
             if let Some(text) = cells::comment(&rest[..length]) {
                 table.comments.push(Row { line, text, separator: separators::own(text) });
-            } else if !(index == 0 && declared.is_some()) && !is_decoration(&rest[..length]) {
+            } else if (index > 0 || declared.is_none()) && !is_decoration(&rest[..length]) {
                 let mut own = fixed.unwrap_or_else(|| separators::first_choice(&rest[..length], separator));
                 if own != separator && split(&rest[..length], own).is_err() {
                     own = separator;

@@ -64,12 +64,9 @@ pub(crate) fn find<'t, 'a>(table: &'t Table<'a>, entry: Entry) -> Parsed<Pairs<'
         return list(Start::under(header, ends.columns));
     }
     if let Found::Data(0) = found? {
-        let (row, cells) = (table.rows[0], table.filled(table.rows[0]));
+        let cells = table.filled(table.rows[0]);
         if cells.len() == 2 && cells[0].len() > 2 {
-            let (line, text) = (row.line, row.text.trim());
-            table.reading.warn(format!(
-                "line {line}, \"{text}\", is read as data; if it is a header, set the option header to true"
-            ));
+            titles::warn_of_data(table, table.rows[0]);
         }
     }
     list(list_start::find(table)?)

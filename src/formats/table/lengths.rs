@@ -17,7 +17,8 @@ pub(crate) fn default_unit(table: &Table, line: usize, heading: Option<Unit>) ->
     let remarked = || {
         let mut stated = table.remarks_above(line).filter_map(|row| Some((row.line, headings::stated_unit(row.text)?)));
         let (line, unit) = stated.next()?;
-        if unit != KM {
+        // Line 0 stands for a key of a JSON map, which is no guess.
+        if unit != KM && line > 0 {
             let name = unit.name;
             table
                 .reading

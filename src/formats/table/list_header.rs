@@ -180,9 +180,9 @@ fn is_data(table: &Table, header: &Header, ends: Ends, nodes: &Nodes) -> Parsed<
     if recurring > 0 || is_mentioned_above || has_value || header.body == table.rows.len() {
         return Ok(true);
     }
-    // Single letters are too common as nodes to doubt.
+    // A and B are too common as nodes to doubt.
     let could_be_data = is_in_series && others().count() == 0;
-    if could_be_data && names[0].len() > 2 { undecided() } else { Ok(could_be_data) }
+    if could_be_data && !names.concat().eq_ignore_ascii_case("ab") { undecided() } else { Ok(could_be_data) }
 }
 
 fn refuse_pairs_above<'a>(table: &Table<'a>, header: &Header, ends: [usize; 2], nodes: &Nodes) -> Parsed<()> {

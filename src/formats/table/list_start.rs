@@ -106,6 +106,11 @@ pub(super) fn find(table: &Table) -> Parsed<Start> {
             text.trim()
         ));
     }
+    let is_apart =
+        top.head.len() > body + 2 && top.head[body].iter().all(|cell| !top.is_node(cell) && !looks_numeric(cell));
+    if is_apart && body == 0 && forced.is_none() && start.header.is_none() {
+        titles::warn_of_data(table, table.rows[0]);
+    }
     Ok(start)
 }
 

@@ -61,12 +61,24 @@ impl<'a> Parser<'a> {
 
     pub fn line_of_values(&mut self) -> Parsed<Line> {
         let mut line = Line { items: Vec::new(), commas: 0 };
+        let (mut adjacent, mut is_marked) = (Vec::new(), false);
         loop {
+            let follows_blank = self.rest.starts_with(' ') && !line.items.is_empty();
+            is_marked |= self.rest.starts_with([',', '\t']) && !line.items.is_empty();
             match self.peek() {
                 None | Some('\n') => break,
-                Some(',' | ';' | ':') => line.commas += usize::from(self.take(1) == ","),
-                Some(_) => line.items.push(self.value(0)?),
+                Some(',' | ';' | ':') => {
+                    line.commas += usize::from(self.take(1) == ",");
+                    self.peek();
+                }
+                Some(_) => {
+                    adjacent.extend(follows_blank.then_some(line.items.len()));
+                    line.items.push(self.value(0)?);
+                }
             }
+        }
+        if is_marked {
+            line.items = with_names_joined(line.items, &adjacent);
         }
         self.end_line();
         Ok(line)

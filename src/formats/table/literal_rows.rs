@@ -2,6 +2,7 @@
 
 use super::cells::{comment, is_decoration};
 use super::grid::HEAD_ROWS;
+use super::json_map;
 use super::literal::{Line, Parser, ROW_END};
 use super::sheet::{Sheet, SheetWriter};
 use crate::formats::fault::{Parsed, fail};
@@ -23,10 +24,16 @@ pub(crate) fn sheets(text: &str, reading: &Reading) -> Parsed<Option<Vec<Sheet>>
     if json::is_json(text) {
         reading.fact("notation", "JSON");
         let root = json::tree(text)?;
-        if root.as_list().is_none() {
-            fail!(root.line, "this JSON is a map, and no table; give a list of rows or of records");
+        if root.as_list().is_some() {
+            return Ok(Some(vec![sheet(rows_in(root), None, &[])?]));
         }
-        return Ok(Some(vec![sheet(rows_in(root), None, &[])?]));
+        let unit = root.get(&["unit", "units"]).map(|unit| unit.name("the unit").map(|name| format!("# unit {name}")));
+        let (unit, mut sheets) = (unit.transpose()?, Vec::new());
+        let remarks: Vec<(usize, &str)> = unit.iter().map(|unit| (0, unit.as_str())).collect();
+        for table in json_map::tables(&root)?.into_iter().take(MOST_VARIABLES) {
+            sheets.push(written(&remarks, &rows_in(table.rows), SheetWriter::after(&sheets), Some(table.key))?);
+        }
+        return Ok(Some(sheets));
     }
     if lines().take(HEAD_ROWS).any(|line| assignment(line).is_some_and(|(_, value)| opens(value))) {
         reading.fact("notation", "the variables of a program");

@@ -2,7 +2,7 @@
 
 use super::grid::Table;
 use super::lengths::default_unit;
-use super::matrix_shape::{Shape, names_of};
+use super::matrix_shape::{Shape, counts_up, names_of};
 use super::no_link::{self, Entry, is_blank, is_infinite, is_undefined, is_zero};
 use super::titles::Counts;
 use crate::formats::fault::{OnLine, Parsed, fail};
@@ -70,9 +70,8 @@ impl Matrix {
             values.push(placed.collect::<Result<Vec<_>>>().on_line(row.line)?);
         }
         let names = if shape.named_rows { Some(row_names) } else { shape.column_names.clone() };
-        // pandas numbers the rows under named columns.
-        let is_index =
-            |names: &Vec<String>| names.iter().zip(0..).all(|(name, row): (_, usize)| name.parse() == Ok(row));
+        // pandas and R number the rows under named columns.
+        let is_index = |names: &Vec<String>| counts_up(names);
         let has_words = |names: &&Vec<String>| !names.iter().any(|name| looks_numeric(name));
         let headings = shape.column_names.as_ref().filter(has_words).filter(|_| names.as_ref().is_some_and(is_index));
         let names = headings.cloned().or(names);

@@ -42,7 +42,7 @@ pub(super) fn names_of(cells: &[Cow<str>]) -> Vec<String> {
     cells.iter().map(|cell| node_name(cell)).collect()
 }
 
-fn counts_up(names: &[String]) -> bool {
+pub(super) fn counts_up(names: &[String]) -> bool {
     (0..2).any(|first: usize| names.iter().zip(first..).all(|(name, number)| name.parse() == Ok(number)))
 }
 
@@ -268,7 +268,11 @@ impl<'t, 'a> Block<'t, 'a> {
         let is_spaced = self.table.rows[row].separator == Separator::Blanks;
         let is_title = is_spaced && names.iter().any(|name| !name.contains(' ') && headings::is_title_word(name));
         let is_counts = size == 2 && names.iter().all(|name| looks_numeric(name)) && !counts_up(names);
-        (!is_title && !is_counts && names.iter().all(|name| !name.is_empty())).then(|| names.to_vec())
+        // A row of the matrix with a faulty cell is no header.
+        let numbers = above.iter().filter(|name| looks_numeric(name)).count();
+        let is_faulty_row =
+            above.first().is_some_and(|first| looks_numeric(first)) && numbers > 1 && numbers < above.len();
+        (!is_title && !is_counts && !is_faulty_row && names.iter().all(|name| !name.is_empty())).then(|| names.to_vec())
     }
 
     /// NumPy writes its header as a comment.

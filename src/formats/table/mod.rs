@@ -3,6 +3,7 @@
 pub(crate) mod cells;
 pub(crate) mod grid;
 pub(crate) mod header;
+mod json_map;
 pub(crate) mod layout;
 pub(crate) mod lengths;
 mod list_header;

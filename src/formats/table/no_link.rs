@@ -16,7 +16,7 @@ fn is_among(cell: &str, words: &[&str]) -> bool {
 }
 
 pub(super) fn is_infinite(cell: &str) -> bool {
-    is_among(cell, &["inf", "+inf", "infinity", "∞"])
+    is_among(cell, &["inf", "+inf", "-inf", "infinity", "∞"])
 }
 
 pub(super) fn is_undefined(cell: &str) -> bool {

@@ -21,6 +21,13 @@ pub(crate) fn undecided(row: Row) -> Fault {
     Fault::new(row.line, message)
 }
 
+pub(super) fn warn_of_data(table: &Table, Row { line, text, .. }: Row) {
+    table.reading.warn(format!(
+        "line {line}, \"{}\", is read as data; if it is a header, set the option header to true",
+        text.trim()
+    ));
+}
+
 pub(super) fn refuse_above_header(row: Row, header_line: usize) -> Parsed<()> {
     fail!(
         row.line,

@@ -5,8 +5,10 @@ use super::unpacked::{self, MOST_WORKBOOK_CELLS, Package, damaged};
 use crate::formats::fault::{Fault, Parsed};
 use crate::formats::reading::Reading;
 use calamine::{Data, DataRef, Ods, Reader, SheetType, SheetVisible, Xls, XlsOptions, Xlsx};
+use std::cell::Cell;
 use std::io::Cursor;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
 
 const MOST_SHEETS: usize = 1_000;
 
@@ -36,8 +38,25 @@ pub(crate) fn sheets(bytes: &[u8], skipped: usize, reading: &Reading) -> Parsed<
             }
         }
     };
-    // The library trusts some of the offsets in a damaged file.
-    catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(damaged("it is damaged").into()))
+    unless_it_panics(read).unwrap_or_else(|| Err(damaged("it is damaged").into()))
+}
+
+/// The library trusts some of the offsets in a damaged file. Other panics are still reported.
+fn unless_it_panics<T>(work: impl FnOnce() -> T) -> Option<T> {
+    thread_local!(static IS_EXPECTED: Cell<bool> = const { Cell::new(false) });
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let report = panic::take_hook();
+        panic::set_hook(Box::new(move |about| {
+            if !IS_EXPECTED.get() {
+                report(about);
+            }
+        }));
+    });
+    IS_EXPECTED.set(true);
+    let result = panic::catch_unwind(AssertUnwindSafe(work));
+    IS_EXPECTED.set(false);
+    result.ok()
 }
 
 /// Takes the row, the column and the text of a cell.

@@ -22,7 +22,7 @@ use super::source::{self, Fit, Source};
 use super::table::grid::Table;
 use super::table::layout::{self, Outline, Pairs};
 use super::table::no_link::Entry;
-use super::tree::Item;
+use super::tree::{Item, is_key};
 use super::{headings, json};
 use crate::model::error::Result;
 use crate::model::network::Network;
@@ -82,7 +82,9 @@ fn parser(text: &str) -> Option<Parse> {
         ["graph", "digraph"].contains(&first_word.as_str()) && start.lines().take(2).any(|line| line.contains('{'));
     Some(match () {
         () if start.starts_with('<') => |text, draft| parse_xml(xml::Document::parse(text)?.root(), draft),
-        () if json::is_json(text) && !start.starts_with('[') => |text, draft| parse_json(&json::tree(text)?, draft),
+        () if json::is_json(text) && !start.starts_with('[') && has_key_of_graph(text) => {
+            |text, draft| parse_json(&json::tree(text)?, draft)
+        }
         () if text.starts_with("version https://git-lfs") => {
             |_, _| fail!(1, "this is a Git LFS pointer; fetch the file itself with git lfs pull")
         }
@@ -93,6 +95,11 @@ fn parser(text: &str) -> Option<Parse> {
         },
         () => return None,
     })
+}
+
+/// Other JSON maps may hold a table.
+fn has_key_of_graph(text: &str) -> bool {
+    text.split('"').any(|word| ["links", "edges", "elements", "routes"].iter().any(|key| is_key(word, key)))
 }
 
 pub(super) fn is_graph(text: &str) -> bool {
