@@ -202,7 +202,8 @@ pub(crate) fn length(heading: &str) -> Option<Length> {
     let is_known =
         unit.map_or(named && bracketed.is_empty(), |unit| named || unit.name != "m" || key(heading).len() > 4);
     let is_named_by_unit_alone = !named && qualified && unit != Some(units::KM) && bracketed.is_empty();
-    (is_known && !is_named_by_unit_alone).then_some(Length { unit, qualified })
+    let is_per_length = !named && heading.contains('/');
+    (is_known && !is_named_by_unit_alone && !is_per_length).then_some(Length { unit, qualified })
 }
 
 /// What stands before and behind the length in one word, such as "fiberlengthkm" or "streckenlange".

@@ -51,6 +51,7 @@ fn an_option_is_never_ignored() {
     let here = Sandbox::with("tests/faults");
     for (code, message) in [
         (r#"read_network("ons.xml", #{sheet: 1})"#, "the option sheet does not apply"),
+        (r#"read_network("links.xlsx", #{decimal: ","})"#, "the option decimal does not apply"),
         (r#"read_network("tuples.txt", #{unit: "m"})"#, "the option unit does not apply"),
         (r#"read_traffic("node-names-traffic.csv", #{parallel: "error"})"#, "the option parallel does not apply"),
         (r#"read_network("length-meters.csv", #{unit: "km"})"#, "but the header says m"),

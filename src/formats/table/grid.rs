@@ -22,6 +22,8 @@ pub(crate) struct Table<'a> {
     /// That of most rows.
     pub separator: Separator,
     pub reading: &'a Reading,
+    /// False for a workbook or a literal, whose separators and decimal marks are ours.
+    is_text: bool,
     /// Without the empty columns to the left and right.
     columns: Range<usize>,
     /// Where only some columns count: those, in their order.
@@ -35,8 +37,15 @@ impl<'a> Table<'a> {
         let given = if sheet.lines.is_some() { Some(Separator::Mark(',')) } else { reading.choices.separator() };
         let fixed = given.or(declared);
         let separator = fixed.unwrap_or_else(|| separators::usual(text));
-        let mut table =
-            Self { rows: Vec::new(), comments: Vec::new(), separator, reading, columns: 0..usize::MAX, order: None };
+        let mut table = Self {
+            rows: Vec::new(),
+            comments: Vec::new(),
+            separator,
+            reading,
+            is_text: sheet.lines.is_none(),
+            columns: 0..usize::MAX,
+            order: None,
+        };
         let (mut first, mut end, mut widths) = (usize::MAX, 0, Vec::new());
         let (mut rest, mut index) = (text, 0);
         while !rest.is_empty() {
@@ -74,16 +83,16 @@ impl<'a> Table<'a> {
             separators::settle(&mut table.rows, &widths, separator);
         }
         table.columns = if first < end { first..end } else { 0..usize::MAX };
-        table.report(sheet.lines.is_none());
+        table.report();
         Ok(table)
     }
 
-    fn report(&self, is_text: bool) {
+    fn report(&self) {
         let mut kinds = vec![self.separator.name()];
         for row in &self.rows {
             kinds.extend(Some(row.separator.name()).filter(|kind| !kinds.contains(kind)));
         }
-        if is_text {
+        if self.is_text {
             self.reading.fact("separator", kinds.join("; in some rows "));
         }
         if !self.comments.is_empty() {
@@ -134,7 +143,7 @@ impl<'a> Table<'a> {
     }
 
     pub fn decimal_of(&self, cells: impl Iterator<Item = impl AsRef<str>>) -> Decimal {
-        self.reading.choices.decimal().unwrap_or_else(|| {
+        self.is_text.then(|| self.reading.choices.decimal()).flatten().unwrap_or_else(|| {
             let mut evidence = Evidence::default();
             cells.filter(|cell| number::looks_numeric(cell.as_ref())).for_each(|cell| evidence.add(cell.as_ref()));
             evidence.verdict(self.separator == Separator::Mark(';'))
