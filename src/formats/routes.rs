@@ -188,44 +188,52 @@ fn first_path(table: &Table) -> Parsed<usize> {
     let head: Vec<Vec<String>> = table.head().iter().map(|&row| nodes_in(&table.filled(row))).collect();
     let is_numbered = head[head.len() / 2..].iter().flatten().all(|node| looks_numeric(node));
     let forced = table.reading.choices.header();
-    for (index, nodes) in head.iter().enumerate().filter(|_| forced != Some(false)) {
+    let mut doubtful = None;
+    for (index, nodes) in head.iter().enumerate().skip(usize::from(forced.is_some())).filter(|_| forced != Some(false))
+    {
         let words: Vec<&str> = nodes.iter().flat_map(|node| node.split_whitespace()).collect();
         let is_title = words.iter().any(|word| headings::is_title_word(word));
-        let has_text = words.iter().any(|word| !looks_numeric(word));
-        if is_numbered || words.is_empty() {
-            let is_path = !has_text
-                || (nodes.len() > 1
-                    && !is_title
-                    && (looks_numeric(words[0])
-                        || 2 * words.iter().filter(|word| looks_numeric(word)).count() >= words.len()));
-            if is_path && !(forced.is_some() && index == 0) {
-                return Ok(index);
+        let is_numbering = nodes.iter().all(|node| of_one_series(node, &nodes[0]) && node.len() > 3);
+        let is_remark =
+            is_title || nodes.len() < 2 || is_numbering || (nodes.len() < 50 && headings::ends(nodes).is_some());
+        let is_path = if is_numbered {
+            let numbers = words.iter().filter(|word| looks_numeric(word)).count();
+            let starts_with_number = words.first().is_some_and(|word| looks_numeric(word));
+            numbers == words.len()
+                || (nodes.len() > 1 && !is_title && (starts_with_number || 2 * numbers >= words.len()))
+        } else {
+            is_like_later_rows(table, index, nodes, is_title)
+        };
+        if is_path || (forced.is_some() && !is_remark) {
+            if let Some(Row { line, text, .. }) = doubtful {
+                table.reading.warn(format!(
+                    "line {line}, \"{}\", is read as a title; if it is a path, set the option header to false",
+                    text.trim()
+                ));
             }
-            continue;
+            return Ok(index);
         }
-        let later = table.rows[index + 1..].iter().flat_map(|&row| nodes_in(&table.filled(row)));
-        let later: FxHashSet<String> = later.collect();
-        let known =
-            words.iter().copied().chain(nodes.iter().map(String::as_str)).filter(|word| later.contains(*word)).count();
-        let is_series = words.iter().all(|word| later.iter().take(100).any(|node| of_one_series(word, node)));
-        match () {
-            () if forced.is_some() && index == 0 => {}
-            () if later.is_empty()
-                || is_series
-                || (known > 0 && !is_title)
-                || nodes.iter().all(|node| later.contains(node)) =>
-            {
-                return Ok(index);
-            }
-            () if nodes.len() == 1
-                || is_title
-                || headings::ends(nodes).is_some()
-                || nodes.iter().all(|node| of_one_series(node, &nodes[0]) && node.len() > 3) => {}
-            () if forced.is_some() => return Ok(index),
-            () => return Err(titles::undecided(table.rows[index])),
+        if !is_remark && !is_numbered {
+            return Err(titles::undecided(table.rows[index]));
         }
+        doubtful = doubtful
+            .or((words.len() > 1 && !is_title && (nodes.len() == 1 || !is_remark)).then_some(table.rows[index]));
     }
-    Ok(0)
+    Ok(usize::from(forced == Some(true)))
+}
+
+/// Whether its words are nodes of the rows under it, or named like them.
+fn is_like_later_rows(table: &Table, index: usize, nodes: &[String], is_title: bool) -> bool {
+    let later: FxHashSet<String> =
+        table.rows[index + 1..].iter().flat_map(|&row| nodes_in(&table.filled(row))).collect();
+    let words = || nodes.iter().flat_map(|node| node.split_whitespace());
+    let known = nodes
+        .iter()
+        .filter(|node| later.contains(*node))
+        .count()
+        .max(words().filter(|word| later.contains(*word)).count());
+    let is_series = words().all(|word| later.iter().take(100).any(|node| of_one_series(word, node)));
+    later.is_empty() || is_series || known > usize::from(is_title)
 }
 
 /// Also reads `0-1-3` and `A -> B -> D`.

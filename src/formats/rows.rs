@@ -5,7 +5,7 @@ use super::number::{self, Decimal};
 use super::options::ReadOptions;
 use super::reading::Reading;
 use super::source::{self, Fit};
-use super::table::cells;
+use super::table::cells::{self, Separator};
 use super::table::grid::Table;
 use super::table::header::Header;
 use super::table::titles;
@@ -50,19 +50,24 @@ fn header(table: &Table) -> Parsed<Header> {
     let filled = |index: usize| head[index].iter().filter(|cell| !cell.is_empty()).count();
     let has_number = |index: usize| head[index].iter().any(|cell| is_number(cell) && !titles::is_year(cell));
     // A title, or a row of group names, fills fewer cells than the header; only its corner may be empty.
-    let is_full = |&index: &usize| {
-        head[index].len() >= width && filled(index) + 1 >= width.max(2 * usize::from(width > 1) + 1).min(width + 1)
-    };
+    let is_full =
+        |&index: &usize| head[index].len() >= width && filled(index) >= width.saturating_sub(1).max(width.min(2));
     let is_whole = |&index: &usize| is_full(&index) && head[index].iter().skip(1).all(|cell| !cell.is_empty());
     let before_data = (0..head.len()).take_while(|&index| !is_full(&index) || !has_number(index)).count();
-    let is_sentence = |&index: &usize| {
-        head[index].len() > width
-            && index + 1 < before_data
-            && head[index + 1].len() == width
-            && before_data < head.len()
-    };
-    let whole = (0..before_data).filter(|index| !is_sentence(index)).find(is_whole);
-    let found = whole.or_else(|| (0..before_data).find(is_full)).filter(|_| forced != Some(false));
+    let is_sentence = |&index: &usize| head[index].len() > width && table.rows[index].separator == Separator::Blanks;
+    let candidates = || (0..before_data).filter(|index| !is_sentence(index));
+    let (full, whole) = (candidates().find(is_full), candidates().find(is_whole));
+    // Only numbers under it show a later row to be the header.
+    if let Some((gappy, _)) = full.zip(whole).filter(|(full, whole)| {
+        full < whole && (whole + 1 < before_data || before_data == head.len()) && forced.is_none()
+    }) {
+        let line = table.rows[gappy].line;
+        fail!(
+            line,
+            "this row has an empty cell; if it is the header, set #{{header: true}}, and if a title, #{{skip: {line}}}"
+        );
+    }
+    let found = if forced == Some(true) { full } else { whole.or(full).filter(|_| forced.is_none()) };
     let first = (0..head.len()).find(is_full).unwrap_or(0);
     let row = found.or(forced.filter(|&forced| forced).map(|_| first));
     if let Some(names) = table.reading.choices.columns() {

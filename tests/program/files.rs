@@ -155,6 +155,9 @@ fn rows_keep_their_types() {
     here.write("t.csv", "Measured;;;\n\nsite;code;km;lit\nElm;007;80,5;TRUE\nFir;2024-01-31;120;\n");
     let expected = r#"[["007", 80.5, true, "Elm"], ["2024-01-31", 120, (), "Fir"]]"#;
     assert_eq!(printed(&here, r#"read_rows("t.csv").map(|row| row.values())"#), expected);
+    here.write("gap.csv", "site,,state\nElm,x,on\nFir,y,off");
+    here.run(&["-e", r#"read_rows("gap.csv")"#]).fails(1, "header: true");
+    assert_eq!(printed(&here, r#"read_rows("gap.csv", #{header: true})[0]["column 2"]"#), "x");
     here.write("bare.txt", "1 2\n3 4");
     here.run(&["-e", r#"read_rows("bare.txt")"#]).fails(1, "option columns");
     assert_eq!(printed(&here, r#"read_rows("bare.txt", #{columns: ["a", "b"]})[0].b"#), "2");
