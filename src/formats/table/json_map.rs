@@ -19,7 +19,8 @@ fn text(line: usize, text: &str) -> Item {
 }
 
 pub(super) fn tables(root: &Item) -> Parsed<Vec<Named>> {
-    let is_row = |item: &Item| matches!(item.value, Value::List(_) | Value::Map(_));
+    // Lists of maps under a key are the stuff of any configuration.
+    let is_row = |item: &Item| item.as_list().is_some();
     let has_rows = |item: &Item| item.as_list().is_some_and(|rows| !rows.is_empty() && rows.iter().all(is_row));
     let names = |keys| root.get(keys).filter(|names| !has_rows(names)).and_then(Item::as_list);
     let (header, index) = (names(&["columns", "nodes", "labels", "names"]), names(&["index"]));
