@@ -21,6 +21,9 @@ pub(crate) fn tidy(name: &str) -> String {
 
 /// A node's name in a cell, where spreadsheets and NumPy have written node 3 as 3.0 or 3.000e+00.
 pub(crate) fn node_name(text: &str) -> String {
+    if !text.is_empty() && text.chars().all(|c| ('０'..='９').contains(&c)) {
+        return text.nfkc().collect();
+    }
     let is_float = text.contains('.') || text.contains("E+") || text.contains("e+");
     let whole = is_float.then(|| text.parse::<f64>().ok()).flatten();
     whole.filter(|value| value.fract() == 0.0 && value.abs() < 1e15).map_or_else(|| tidy(text), |v| v.to_string())
