@@ -6,8 +6,9 @@ mod simulator;
 mod solvers;
 mod studies;
 
-const PARTS: [(&str, fn()); 7] = [
+const PARTS: [(&str, fn()); 8] = [
     ("studies", studies::published),
+("policies", studies::policies),
     ("simulator", simulator::throughput),
     ("rare", simulator::rare_events),
     ("exact", solvers::exact),

@@ -1,11 +1,13 @@
 //! The studies that people publish, timed by turns against another build of the program.
 
-use crate::measure::heading;
+use crate::measure::{heading, spell_time};
 use std::process::Command;
 
 /// The path of the other build, and a folder that holds the two third-party networks at any depth.
 const OTHER: &str = "EONSCRIPT_BENCH_AGAINST";
 const DATA: &str = "EONSCRIPT_BENCH_DATA";
+
+const ROUNDS: usize = 4;
 
 const PRELUDE: &str = r#"
 fn routed(study, k, by) { study.routes(study.network.shortest_routes(#{k: k, by: by})) }
@@ -45,29 +47,29 @@ fn find(folder: &std::path::Path, name: &str) -> Option<std::path::PathBuf> {
     paths.find_map(|path| if path.ends_with(name) { Some(path) } else { find(&path, name) })
 }
 
+/// What a call of the program prints.
+fn seconds(command: &mut Command) -> f64 {
+    let ran = command.output().expect("the program starts");
+    String::from_utf8_lossy(&ran.stdout).trim().parse().unwrap_or_else(|_| panic!("{ran:?}"))
+}
+
+/// A program, a study, further options of `simulate`, its requests and its threads.
+type Case<'a> = (&'a str, &'a str, &'a str, f64, u32);
+
 /// Millions of requests a second, unless a file is missing. Set-up and warm-up count as time, and not as requests.
-fn rate(program: &str, study: &str, requests: f64, threads: u32) -> Option<f64> {
+fn rate((program, study, options, requests, threads): Case) -> Option<f64> {
     let mut command = Command::new(program);
     if let Some(file) = study.split("param(\"").nth(1).and_then(|rest| rest.split('"').next()) {
         command.arg(format!("--set={file}={}", find(std::env::var(DATA).ok()?.as_ref(), file)?.display()));
     }
-    let code = format!("{PRELUDE} solve({study}, simulate(#{{requests: {requests}}})).seconds");
-    let ran = command.args(["--threads", &threads.to_string(), "-e", &code]).output().expect("the program starts");
-    let seconds: f64 = String::from_utf8_lossy(&ran.stdout).trim().parse().unwrap_or_else(|_| panic!("{ran:?}"));
-    Some(requests / seconds / 1e6)
+    let code = format!("{PRELUDE} solve({study}, simulate(#{{{options} requests: {requests}}})).seconds");
+    Some(requests / seconds(command.args(["--threads", &threads.to_string(), "-e", &code])) / 1e6)
 }
 
-/// A program, a study, its requests and its threads.
-type Case<'a> = Option<(&'a str, &'a str, f64, u32)>;
-
 /// The best rate of each case, of several rounds in which they take turns.
-fn by_turns<const N: usize>(cases: [Case; N]) -> [Option<f64>; N] {
-    let round = |_| {
-        cases.map(|case| case.and_then(|(program, study, requests, threads)| rate(program, study, requests, threads)))
-    };
-    let better =
-        |best: [Option<f64>; N], rates: [Option<f64>; N]| std::array::from_fn(|i| Some(best[i]?.max(rates[i]?)));
-    (0..4).map(round).reduce(better).expect("there are rounds")
+fn by_turns<const N: usize>(cases: [Option<Case>; N]) -> [Option<f64>; N] {
+    let better = |best: [Option<f64>; N], rates: [Option<f64>; N]| std::array::from_fn(|i| Some(best[i]?.max(rates[i]?)));
+    (0..ROUNDS).map(|_| cases.map(|case| rate(case?))).reduce(better).expect("there are rounds")
 }
 
 fn spelled(number: Option<f64>, digits: usize) -> String {
@@ -79,8 +81,8 @@ pub fn published() {
     let (own, other) = (env!("CARGO_BIN_EXE_eonscript"), std::env::var(OTHER).ok());
     heading(&["work", "M requests/s", "the other build", "ratio", "two threads against one"]);
     let row = |(name, study): (&str, &str)| {
-        let against = other.as_deref().map(|other| (other, study, REQUESTS, 1));
-        let [one, before, two] = by_turns([Some((own, study, REQUESTS, 1)), against, Some((own, study, REQUESTS, 2))]);
+        let against = other.as_deref().map(|other| (other, study, "", REQUESTS, 1));
+        let [one, before, two] = by_turns([Some((own, study, "", REQUESTS, 1)), against, Some((own, study, "", REQUESTS, 2))]);
         let (ratio, scaling) = (one.zip(before).map(|(a, b)| a / b), two.zip(one).map(|(a, b)| a / b));
         println!(
             "| {name} | {} | {} | {} | {} |",
@@ -95,5 +97,40 @@ pub fn published() {
     println!("| geometric mean | | | {} | |", spelled(logarithms.map(|sum| (sum / STUDIES.len() as f64).exp()), 2));
     for case in ONE_ROUTE {
         row(case);
+    }
+}
+
+const LOWEST_OF_FIRST: &str = ".policy(|r| [0, r[0].starts[0]])";
+const LOWEST_OF_ALL: &str = ".policy(|r| { let b = 0; for i in 1..r.len() { if r[i].starts[0] < r[b].starts[0] { b = i; } } [b, r[b].starts[0]] })";
+const GUIDE_SCORE: &str = r#".score(|w| {
+    let cost = 0.01 * w.start;
+    for link in w.links {
+        cost += w.width * exp(3.0 * link.used / link.slots);
+        if link.before > 0 && link.after > 0 { cost += 2; }
+    }
+    cost
+}, #{windows: "edges"})"#;
+
+/// Rules on DeepRMSA with k = 5, each against a closure in the other build.
+pub fn policies() {
+    let (own, other) = (env!("CARGO_BIN_EXE_eonscript"), std::env::var(OTHER).ok());
+    let rules = [
+        ("closure for KSP-FF", LOWEST_OF_FIRST, LOWEST_OF_FIRST),
+        ("closure for FF-KSP", LOWEST_OF_ALL, LOWEST_OF_ALL),
+        ("FF-KSP", r#".heuristic("FF-KSP")"#, LOWEST_OF_ALL),
+        ("the score of the guide", GUIDE_SCORE, LOWEST_OF_ALL),
+        ("MSCL-KSP", r#".heuristic("MSCL-KSP")"#, LOWEST_OF_ALL),
+        ("TUNED", r#".heuristic("TUNED")"#, LOWEST_OF_ALL),
+    ];
+    heading(&["rule", "M requests/s", "a closure in the other build", "ratio", "lowering and compiling"]);
+    for (name, rule, closure) in rules {
+        let (study, before) = (format!("deeprmsa(5){rule}"), format!("deeprmsa(5){closure}"));
+        // Without a warm-up, whose share would differ between a long run and a short one.
+        let cases = [Some((own, &*study, "warmup: 0,", 1e6, 1)), other.as_deref().map(|other| (other, &*before, "warmup: 0,", 1e5, 1))];
+        let [now, then] = by_turns(cases);
+        let tiny = format!("let t = timestamp(); solve(scenario(single_link().slots(2), [2]).load(1){rule}, exact()); t.elapsed");
+        let compiling = (0..5).map(|_| seconds(Command::new(own).args(["-e", &tiny]))).fold(f64::INFINITY, f64::min);
+        let ratio = now.zip(then).map(|(a, b)| a / b);
+        println!("| {name} | {} | {} | {} | {} |", spelled(now, 2), spelled(then, 3), spelled(ratio, 1), spell_time(compiling));
     }
 }
