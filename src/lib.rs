@@ -22,7 +22,9 @@ mod script;
 mod solve;
 mod study;
 
-pub use formats::{read_bitrates, read_modulations, read_network, read_routes, read_scenario, read_traffic};
+pub use formats::{
+    ReadOptions, read_bitrates, read_modulations, read_network, read_routes, read_scenario, read_traffic,
+};
 #[doc(hidden)]
 pub use front::main as command_line;
 pub use model::class::Class;

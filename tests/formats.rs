@@ -244,7 +244,7 @@ fn a_broken_scenario_gets_its_line_and_cause() {
         read_scenario,
         &[
             ("scenario: {}", 1, "add the line \"version: 1\""),
-            ("future: 1\nversion: 2", 2, "newer"),
+            ("future: 1\nversion: 3", 2, "newer"),
             (&with("slot: 100"), 5, "unknown key \"slot\"; did you mean \"slots\"?"),
             (&with("load:\u{a0}1"), 5, "no-break space"),
             (&with("load: -1"), 5, "0 or more"),

@@ -16,7 +16,10 @@ fn with_two_routes(study: &Scenario) -> Scenario {
 
 #[test]
 fn scores_can_be_the_built_in_modes() {
-    let (study, first) = (with_two_routes(&scenario("nsfnet", 150, &[3, 4, 9], 500.0, "FF")), ScoreOptions::default().routes("first").unwrap());
+    let (study, first) = (
+        with_two_routes(&scenario("nsfnet", 150, &[3, 4, 9], 500.0, "FF")),
+        ScoreOptions::default().routes("first").unwrap(),
+    );
     let bp = |study: &Scenario| simulate(2e4).solve(study).unwrap().bp;
     assert_eq!(bp(&study.heuristic("KSP-FF").unwrap()), bp(&study));
     assert_eq!(bp(&study.score(|w| Some([-(w.start() as f64)]), &first)), bp(&study.mode("LF").unwrap()));
@@ -35,9 +38,12 @@ fn loss_and_usage_follow_their_definitions() {
             let own = w.start()..w.start() + w.width();
             let windows = |free: &[bool]| {
                 let all = (0..SLOTS).flat_map(|start| (1..=5).map(move |width| start..start + width));
-                all.filter(|slots| free.get(slots.clone()).is_some_and(|slots| !slots.contains(&false))).collect::<Vec<_>>()
+                all.filter(|slots| free.get(slots.clone()).is_some_and(|slots| !slots.contains(&false)))
+                    .collect::<Vec<_>>()
             };
-            let lost = |free: &[bool]| windows(free).iter().filter(|slots| slots.start < own.end && own.start < slots.end).count();
+            let lost = |free: &[bool]| {
+                windows(free).iter().filter(|slots| slots.start < own.end && own.start < slots.end).count()
+            };
             assert_eq!(w.loss(), lost(first) + lost(second) + lost(&both));
             let share = |free: &[bool]| lost(free) as f64 / (windows(free).len() + 15) as f64;
             assert_close(w.relative_loss(), share(first) + share(second) + share(&both), 1e-5, w);
@@ -45,13 +51,15 @@ fn loss_and_usage_follow_their_definitions() {
         assert!(w.hops() == 1 || w.usage() == 0);
         Some([(w.start() * 37 % 11) as f64])
     };
-    let study = scenario("line3", SLOTS, &[2, 5], 50.0, "FF").score(checked, &ScoreOptions::default().windows("edges").unwrap());
+    let study = scenario("line3", SLOTS, &[2, 5], 50.0, "FF")
+        .score(checked, &ScoreOptions::default().windows("edges").unwrap());
     assert!(simulate(500.0).with("warmup", 100).unwrap().solve(&study).unwrap().utilisation > 0.3);
 }
 
 #[test]
 fn the_interval_of_a_comparison_holds_the_exact_difference() {
-    let (link, ring) = (scenario("link", 14, &[2, 3], 1.5, "FF"), with_two_routes(&scenario("ring3", 2, &[1, 2], 1.0, "FF")));
+    let (link, ring) =
+        (scenario("link", 14, &[2, 3], 1.5, "FF"), with_two_routes(&scenario("ring3", 2, &[1, 2], 1.0, "FF")));
     let pairs = [
         (&link, link.mode("RF").unwrap(), 2e4),
         (&link, link.mode("BF").unwrap(), 5e3),
@@ -81,16 +89,22 @@ fn the_same_traffic_narrows_a_comparison() {
 
 #[test]
 fn no_rule_beats_the_optimum() {
-    let optimum = |study: &Scenario, refuse: bool| Solver::optimal().with("refuse", refuse).unwrap().solve(study).unwrap();
+    let optimum =
+        |study: &Scenario, refuse: bool| Solver::optimal().with("refuse", refuse).unwrap().solve(study).unwrap();
     assert_close(optimum(&scenario("link", 6, &[1], 4.0, "FF"), true).bp, erlang_b(6, 4.0), 1e-7, &"one width");
-    for study in [scenario("link", 13, &[2, 5], 1.0, "FF"), scenario("line3", 6, &[2, 3], 6.0, "FF"), scenario("line3", 6, &[2, 3], 1.0, "FF-SC")] {
+    for study in [
+        scenario("link", 13, &[2, 5], 1.0, "FF"),
+        scenario("line3", 6, &[2, 3], 6.0, "FF"),
+        scenario("line3", 6, &[2, 3], 1.0, "FF-SC"),
+    ] {
         let (placing, refusing) = (optimum(&study, false), optimum(&study, true));
         assert!(placing.converged && refusing.bp <= placing.bp * (1.0 + 1e-6), "{placing}\n{refusing}");
         for name in ["KSP-FF", "KME-FF", "MSCL-KSP", "TUNED"] {
             assert!(placing.bp <= exact(&study.heuristic(name).unwrap()) * (1.0 + 1e-6), "{name} on {study}");
         }
     }
-    let cut_short = Solver::optimal().with("max_iterations", 3).unwrap().solve(&scenario("link", 13, &[2, 5], 1.0, "FF")).unwrap();
+    let cut_short =
+        Solver::optimal().with("max_iterations", 3).unwrap().solve(&scenario("link", 13, &[2, 5], 1.0, "FF")).unwrap();
     assert!(!cut_short.converged && cut_short.notes.concat().contains("may be as low as"), "{cut_short}");
 }
 
@@ -103,9 +117,16 @@ fn tuning_finds_a_better_rule_and_the_same_on_any_threads() {
         Ok(study.score(move |w| Some([(w.start() as f64 - centre).abs()]), &ScoreOptions::default()))
     };
     let tuner = Tuner::default().with("requests", 1e6).unwrap().with("step", 0.5).unwrap();
-    let on = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| tuner.tune(&[7.0], make, &Control::default()).unwrap());
+    let on = |threads| {
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .unwrap()
+            .install(|| tuner.tune(&[7.0], make, &Control::default()).unwrap())
+    };
     let (tuning, again) = (on(1), on(3));
-    let (before, after, gain) = (exact(&make(&[7.0]).unwrap()), exact(&make(&tuning.best).unwrap()), tuning.gain.unwrap());
+    let (before, after, gain) =
+        (exact(&make(&[7.0]).unwrap()), exact(&make(&tuning.best).unwrap()), tuning.gain.unwrap());
     assert!(tuning.best == again.best && after < before && gain.significant, "{before} {after} {gain}");
     assert_within(gain.difference, gain.half_width, after - before, &gain);
 }

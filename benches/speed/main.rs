@@ -8,7 +8,7 @@ mod studies;
 
 const PARTS: [(&str, fn()); 8] = [
     ("studies", studies::published),
-("policies", studies::policies),
+    ("policies", studies::policies),
     ("simulator", simulator::throughput),
     ("rare", simulator::rare_events),
     ("exact", solvers::exact),

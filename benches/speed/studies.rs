@@ -68,7 +68,8 @@ fn rate((program, study, options, requests, threads): Case) -> Option<f64> {
 
 /// The best rate of each case, of several rounds in which they take turns.
 fn by_turns<const N: usize>(cases: [Option<Case>; N]) -> [Option<f64>; N] {
-    let better = |best: [Option<f64>; N], rates: [Option<f64>; N]| std::array::from_fn(|i| Some(best[i]?.max(rates[i]?)));
+    let better =
+        |best: [Option<f64>; N], rates: [Option<f64>; N]| std::array::from_fn(|i| Some(best[i]?.max(rates[i]?)));
     (0..ROUNDS).map(|_| cases.map(|case| rate(case?))).reduce(better).expect("there are rounds")
 }
 
@@ -82,7 +83,8 @@ pub fn published() {
     heading(&["work", "M requests/s", "the other build", "ratio", "two threads against one"]);
     let row = |(name, study): (&str, &str)| {
         let against = other.as_deref().map(|other| (other, study, "", REQUESTS, 1));
-        let [one, before, two] = by_turns([Some((own, study, "", REQUESTS, 1)), against, Some((own, study, "", REQUESTS, 2))]);
+        let [one, before, two] =
+            by_turns([Some((own, study, "", REQUESTS, 1)), against, Some((own, study, "", REQUESTS, 2))]);
         let (ratio, scaling) = (one.zip(before).map(|(a, b)| a / b), two.zip(one).map(|(a, b)| a / b));
         println!(
             "| {name} | {} | {} | {} | {} |",
@@ -126,11 +128,22 @@ pub fn policies() {
     for (name, rule, closure) in rules {
         let (study, before) = (format!("deeprmsa(5){rule}"), format!("deeprmsa(5){closure}"));
         // Without a warm-up, whose share would differ between a long run and a short one.
-        let cases = [Some((own, &*study, "warmup: 0,", 1e6, 1)), other.as_deref().map(|other| (other, &*before, "warmup: 0,", 1e5, 1))];
+        let cases = [
+            Some((own, &*study, "warmup: 0,", 1e6, 1)),
+            other.as_deref().map(|other| (other, &*before, "warmup: 0,", 1e5, 1)),
+        ];
         let [now, then] = by_turns(cases);
-        let tiny = format!("let t = timestamp(); solve(scenario(single_link().slots(2), [2]).load(1){rule}, exact()); t.elapsed");
+        let tiny = format!(
+            "let t = timestamp(); solve(scenario(single_link().slots(2), [2]).load(1){rule}, exact()); t.elapsed"
+        );
         let compiling = (0..5).map(|_| seconds(Command::new(own).args(["-e", &tiny]))).fold(f64::INFINITY, f64::min);
         let ratio = now.zip(then).map(|(a, b)| a / b);
-        println!("| {name} | {} | {} | {} | {} |", spelled(now, 2), spelled(then, 3), spelled(ratio, 1), spell_time(compiling));
+        println!(
+            "| {name} | {} | {} | {} | {} |",
+            spelled(now, 2),
+            spelled(then, 3),
+            spelled(ratio, 1),
+            spell_time(compiling)
+        );
     }
 }

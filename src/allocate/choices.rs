@@ -104,8 +104,13 @@ impl<'a> Choices<'a> {
     /// In the order of `Flow::choices`.
     #[inline(always)]
     pub fn of(&self, flow: usize) -> &[Part] {
-        let list = &self.lists[flow];
-        &self.parts[list.start as usize..list.end as usize]
+        &self.parts[self.places(flow)]
+    }
+
+    /// Where those parts lie among all. Flows that share them have the same routes.
+    #[inline(always)]
+    pub fn places(&self, flow: usize) -> Range<usize> {
+        self.lists[flow].start as usize..self.lists[flow].end as usize
     }
 
     #[inline(always)]

@@ -31,9 +31,14 @@ pub(crate) struct Workspace<L: Layout> {
 
 impl<'a> Rule<'a> {
     pub fn new(instance: &'a Instance<'a>, control: &Control) -> Result<Self> {
-        let policy =
-            instance.scenario.policy.as_ref().map(|strategy| Adviser::new(instance, strategy, control)).transpose()?;
-        Ok(Self { instance, choices: Choices::new(instance), mode: instance.scenario.mode, policy })
+        let choices = Choices::new(instance);
+        let policy = instance
+            .scenario
+            .policy
+            .as_ref()
+            .map(|strategy| Adviser::new(instance, &choices, strategy, control))
+            .transpose()?;
+        Ok(Self { instance, choices, mode: instance.scenario.mode, policy })
     }
 
     pub fn empty_spectrum<L: Layout>(&self) -> Spectrum<L> {

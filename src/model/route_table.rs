@@ -36,7 +36,7 @@ impl Default for Routing {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Path {
     pub offset: u32,
     pub hops: u32,

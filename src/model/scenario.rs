@@ -12,7 +12,7 @@ use super::network::Network;
 use super::policy::Policy;
 use super::route::Route;
 use super::route_table::RouteTable;
-use super::strategy::{Body, Cost, ScoreOptions, Strategy};
+use super::strategy::{Body, ScoreOptions, Strategy, Term};
 use super::traffic::{RateFunction, Rates, Traffic, Weights};
 use super::window::Window;
 use std::collections::BTreeMap;
@@ -192,10 +192,10 @@ impl Scenario {
         cost: impl Fn(&Window<'_>) -> Option<C> + Send + Sync + 'static,
         options: &ScoreOptions,
     ) -> Self {
-        let checked = move |window: &Window, list: &mut Cost| {
+        let checked = move |window: &Window, list: &mut Vec<Term>| {
             let Some(cost) = cost(window) else { return Ok(()) };
-            list.extend(cost.as_ref().iter().map(|&part| (part, 0)));
-            match list.iter().any(|part| part.0.is_nan()) || list.is_empty() {
+            list.extend(cost.as_ref().iter().map(|&part| Term::of_float(part)));
+            match cost.as_ref().iter().any(|part| part.is_nan()) || list.is_empty() {
                 true => bail!(
                     "the score gave {:?} for {window:?}; a cost needs at least one number, and no NaN",
                     cost.as_ref()

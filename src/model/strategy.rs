@@ -53,15 +53,25 @@ impl ScoreOptions {
     }
 }
 
-/// Numbers that are compared in order. Each comes with what a float cannot hold of a large integer.
-pub(crate) type Cost = Vec<(f64, i64)>;
+/// One number of a cost, with what a float cannot hold of a large integer.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(crate) struct Term(f64, i64);
 
-pub(crate) fn whole_cost(number: i64) -> (f64, i64) {
-    (number as f64, (i128::from(number) - number as f64 as i128) as i64)
+impl Term {
+    #[inline]
+    pub fn of_int(number: i64) -> Self {
+        Self(number as f64, number - number as f64 as i64)
+    }
+
+    /// Of one that is not NaN.
+    #[inline]
+    pub fn of_float(number: f64) -> Self {
+        Self(number, 0)
+    }
 }
 
 /// Adds the cost of a window to an empty list, or nothing to leave the window out.
-pub(crate) type CostFunction = dyn Fn(&Window, &mut Cost) -> Result<()> + Send + Sync;
+pub(crate) type CostFunction = dyn Fn(&Window, &mut Vec<Term>) -> Result<()> + Send + Sync;
 
 #[derive(Clone)]
 pub(crate) enum Body {

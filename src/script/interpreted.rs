@@ -5,7 +5,7 @@ use super::convert::{array, count, described, node_value, or_unit};
 use super::host::Host;
 use crate::model::error::{Error, Result};
 use crate::model::policy::{Policy, Request, RouteOption};
-use crate::model::strategy::{Cost, whole_cost, wrong_choice, wrong_cost};
+use crate::model::strategy::{Term, wrong_choice, wrong_cost};
 use crate::model::window::{LinkState, Window};
 use rhai::{Array, Blob, Dynamic, Map};
 
@@ -61,7 +61,7 @@ impl Interpreted {
         Error::invalid(format!("{message} ({})", self.place))
     }
 
-    pub fn cost(&self, window: &Window, cost: &mut Cost) -> Result<()> {
+    pub fn cost(&self, window: &Window, cost: &mut Vec<Term>) -> Result<()> {
         let path = window.path();
         let fields = self.map(&[
             ("start", &|| whole(window.start())),
@@ -86,8 +86,8 @@ impl Interpreted {
         let listed = answer.read_lock::<Array>().filter(|parts| !parts.is_empty()).map(|parts| parts.clone());
         for part in listed.unwrap_or_else(|| if answer.is_unit() { Vec::new() } else { vec![answer.clone()] }) {
             cost.push(match (part.as_int(), part.as_float()) {
-                (Ok(number), _) => whole_cost(number),
-                (_, Ok(number)) if !number.is_nan() => (number, 0),
+                (Ok(number), _) => Term::of_int(number),
+                (_, Ok(number)) if !number.is_nan() => Term::of_float(number),
                 _ => return Err(self.fault(wrong_cost(&described(&part)))),
             });
         }

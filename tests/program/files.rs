@@ -190,7 +190,7 @@ fn yaml_has_ranges_of_classes_and_the_options_of_files() {
     assert_eq!(classes("[{bitrate: 25..=26, holding: 2}]").ok().out.trim(), "[[25.0, 2.0], [26.0, 2.0]]");
     classes("[1..8]").fails(1, "write first..=last");
     classes("[1..=1e9]").fails(1, "limit of 1,024");
-    let files = "network: {file: study.ods, sheet: Fibres}; classes: [3]; traffic: {file: study.xls, Sheet: 2}; routes: {file: study.xlsx, sheet: Routes}";
+    let files = "network: {file: study.ods, sheet: Fibres}; classes: {file: study.ods, sheet: Rates}; traffic: {file: study.xls, Sheet: 2}; routes: {file: study.xlsx, sheet: Routes}";
     assert_eq!(read(files, ".network.nodes.len()").ok().out.trim(), "3");
     read("network: {builtin: nsfnet, sheet: 1}; classes: [3]", "").fails(1, "\"sheet\" belongs with \"file\"");
     read("classes: [3]; network:;   file: links.xlsx;   fil: 1", "").fails(1, "s.yaml:6: ");

@@ -3,7 +3,8 @@
 use crate::common::*;
 use crate::sandbox::*;
 
-const TRIANGLE: &str = "scenario(ring(3).slots(6), classes([2, 3])).routes([[0, 2, 1], [0, 1], [0, 2], [0, 1, 2], [1, 2]]).load(0.9)";
+const TRIANGLE: &str =
+    "scenario(ring(3).slots(6), classes([2, 3])).routes([[0, 2, 1], [0, 1], [0, 2], [0, 1, 2], [1, 2]]).load(0.9)";
 /// Keeps a closure from being compiled.
 const SLOW: &str = "is_def_var(\"x\");";
 
@@ -19,16 +20,23 @@ fn without_machine_code(code: &str) -> Ran {
 fn the_named_rules_are_those_of_the_standard_library() {
     let source = std::fs::read_to_string(root().join("stdlib/heuristics.rhai")).unwrap().replace('\r', "");
     let line = |paragraph: &str| {
-        let code = format!("let study = {SMALL}.load(1); sweep({}\n).run([kaufman()])", paragraph.trim_end().trim_end_matches(';'));
+        let code = format!(
+            "let study = {SMALL}.load(1); sweep({}\n).run([kaufman()])",
+            paragraph.trim_end().trim_end_matches(';')
+        );
         let ran = Sandbox::new().run(&["-e", &code, "--format", "json"]).ok();
         let score = &serde_json::from_str::<serde_json::Value>(&ran.out).unwrap()["provenance"]["scenario"]["score"];
         ["name", "windows", "routes", "tree"].map(|key| score[key].as_str().unwrap_or("all")).join(" ") + "\n"
     };
-    let (trees, path) = (source.split("\n\n").skip(1).map(line).collect::<String>(), root().join("src/model/heuristics.txt"));
+    let (trees, path) =
+        (source.split("\n\n").skip(1).map(line).collect::<String>(), root().join("src/model/heuristics.txt"));
     if std::env::var_os("EONSCRIPT_UPDATE").is_some() {
         std::fs::write(&path, &trees).unwrap();
     }
-    assert!(trees == std::fs::read_to_string(path).unwrap().replace('\r', ""), "see the head of stdlib/heuristics.rhai");
+    assert!(
+        trees == std::fs::read_to_string(path).unwrap().replace('\r', ""),
+        "see the head of stdlib/heuristics.rhai"
+    );
 }
 
 #[test]
@@ -40,7 +48,9 @@ fn policies_and_optima_give_the_reference_values() {
         if row["feature"] == "policy" {
             assert_close(numbers(without_machine_code(&exact))[0], expected, 1e-5, &row);
             for solver in ["simulate(#{requests: 5e5})", "simulate(#{rare: true})"] {
-                let found = numbers(Sandbox::new().run(&["-e", &format!("let o = solve({study}, {solver}); [o.bp, o.half_width]")]));
+                let found = numbers(
+                    Sandbox::new().run(&["-e", &format!("let o = solve({study}, {solver}); [o.bp, o.half_width]")]),
+                );
                 assert_within(found[0], found[1], expected, &(solver, &row));
             }
         }
@@ -52,7 +62,8 @@ fn the_heuristics_give_the_values_of_the_benchmark() {
     let script = include_str!("../../scripts/deeprmsa.rhai");
     for row in reference("benchmarks.csv") {
         let routes = format!("net.shortest_routes(#{{k: {}, by: {:?}}})", row["k"], row["by"]);
-        let solved = format!("solve(study.routes({routes}).heuristic({:?}), simulate(#{{requests: 4e5}}))", row["heuristic"]);
+        let solved =
+            format!("solve(study.routes({routes}).heuristic({:?}), simulate(#{{requests: 4e5}}))", row["heuristic"]);
         let code = format!("{} let o = {solved}; [o.bp, o.half_width]", script.split("let table").next().unwrap());
         let found = numbers(Sandbox::new().run(&["-e", &code]));
         assert_within(found[0], found[1].hypot(number(&row, "half_width")), number(&row, "reference"), &row);
@@ -73,10 +84,16 @@ fn every_field_is_the_same_however_a_closure_is_run() {
         let code = |slow: &str| {
             let study = "scenario(net, [3, 5]).routes(net.shortest_routes(#{k: 3})).two_way().load(120)";
             let start = "let net = nsfnet().slots(70); let prices = [#{each: 1}, #{each: 1.5}, #{each: 9}];";
-            format!("{start} let o = solve({study}.{}, simulate(#{{requests: 2000, warmup: 60}})); [o.bp, o.utilisation]", closure.replace('@', slow))
+            format!(
+                "{start} let o = solve({study}.{}, simulate(#{{requests: 2000, warmup: 60}})); [o.bp, o.utilisation]",
+                closure.replace('@', slow)
+            )
         };
         let (compiled, by_rhai) = (Sandbox::new().run(&["-e", &code("")]), Sandbox::new().run(&["-e", &code(SLOW)]));
-        assert!(!compiled.err.contains("compiled") && by_rhai.err.matches("is_def_var (-e:1)").count() == 1, "{compiled:?} {by_rhai:?}");
+        assert!(
+            !compiled.err.contains("compiled") && by_rhai.err.matches("is_def_var (-e:1)").count() == 1,
+            "{compiled:?} {by_rhai:?}"
+        );
         let by_tree = without_machine_code(&code(""));
         assert_eq!(by_tree.err.matches("policies are interpreted").count(), 1);
         let compiled = numbers(compiled);
@@ -100,7 +117,9 @@ fn a_fault_in_a_closure_names_its_line() {
     ];
     for (kind, body, message) in faults {
         for slow in ["", SLOW] {
-            let ran = Sandbox::new().run(&["-e", &format!("solve({TRIANGLE}.{kind}(|w| {{ {slow}\n\n{body}\n}}), exact())")]).fails(1, message);
+            let ran = Sandbox::new()
+                .run(&["-e", &format!("solve({TRIANGLE}.{kind}(|w| {{ {slow}\n\n{body}\n}}), exact())")])
+                .fails(1, message);
             assert!(ran.err.contains("(-e:3)"), "{ran:?}");
         }
     }
@@ -109,7 +128,9 @@ fn a_fault_in_a_closure_names_its_line() {
 #[test]
 fn a_write_to_a_captured_variable_is_warned_of_and_lasts_one_call() {
     for slow in ["", SLOW] {
-        let code = format!("let seen = 0; let s = {TRIANGLE}; [s, s.policy(|r| {{ {slow} seen += 1; [seen - 1, r[0].starts[0]] }})].map(|s| solve(s, exact()).bp)");
+        let code = format!(
+            "let seen = 0; let s = {TRIANGLE}; [s, s.policy(|r| {{ {slow} seen += 1; [seen - 1, r[0].starts[0]] }})].map(|s| solve(s, exact()).bp)"
+        );
         let ran = Sandbox::new().run(&["-e", &code]);
         assert_eq!(ran.err.matches("changes seen").count(), 1, "{ran:?}");
         let both = numbers(ran);
@@ -120,14 +141,19 @@ fn a_write_to_a_captured_variable_is_warned_of_and_lasts_one_call() {
 #[test]
 fn floats_compare_soundly_with_zero_infinity_and_nan() {
     let facts = "[erlang_b(30, 2) > 0.0, 5e-25 != 0, 0 < 1e-300, 1.0 < inf, inf == inf, -inf < inf, !(nan == 0), !(nan >= 1), nan != nan,
-        0.1 + 0.2 == 0.3, !(0.1 + 0.2 > 0.3), 0.1 + 0.2 <= 0.3, 1e-200 < 2e-200, 0.0 >= -0.0, ![1e-30].contains(0.0)]";
+        0.1 + 0.2 == 0.3, !(0.1 + 0.2 > 0.3), 0.1 + 0.2 <= 0.3, 1e-200 < 2e-200, 0.0 >= -0.0, ![1e-30].contains(0.0),
+        \"a\" < \"b\", () != 1, [1] == [1.0], 1 + 1 < 3 == true, { let x = 1; x < { x = 5; 2 } }]";
     assert_eq!(eval(&format!("let inf = 1.0 / 0.0; let nan = inf - inf; {facts}.index_of(false)")).trim(), "-1");
 }
 
 #[test]
 fn a_compiled_policy_is_stored_verified_saved_and_sent_to_workers() {
     let here = Sandbox::new();
-    let study = |weight: f64| format!("let weight = {weight:?}; let s = {TRIANGLE}.score(|w| w.start + weight * w.rank, #{{name: \"mine\"}});");
+    let study = |weight: f64| {
+        format!(
+            "let weight = {weight:?}; let s = {TRIANGLE}.score(|w| w.start + weight * w.rank, #{{name: \"mine\"}});"
+        )
+    };
     let code = |weight: f64| study(weight) + "sweep(s).run([exact(), simulate(#{requests: 1e4})])";
     here.run(&["-e", &code(0.5), "--store", "kept", "--plan"]).ok();
     files_in(&here.path("kept/tasks")).iter().for_each(|task| drop(here.run(&["worker", task.to_str().unwrap()]).ok()));
@@ -140,7 +166,10 @@ fn a_compiled_policy_is_stored_verified_saved_and_sent_to_workers() {
     here.run(&["verify", "table.json"]).ok();
     here.write("false.json", stored.out.replace("(* 0.5", "(* 9.0"));
     assert!(here.run(&["verify", "false.json"]).out.contains("recomputed 0."));
-    let both = numbers(here.run(&["-e", &(study(0.5) + "s.save(\"s.yaml\"); [s, read_scenario(\"s.yaml\")].map(|s| solve(s, exact()).bp)")]));
+    let both = numbers(here.run(&[
+        "-e",
+        &(study(0.5) + "s.save(\"s.yaml\"); [s, read_scenario(\"s.yaml\")].map(|s| solve(s, exact()).bp)"),
+    ]));
     assert_eq!(both[0], both[1]);
 }
 

@@ -60,7 +60,8 @@ fn whatever_changes_a_result_changes_its_key() {
 #[test]
 fn a_cell_with_an_interpreted_policy_is_not_kept() {
     let here = Sandbox::new();
-    let ran = stored(&here, &format!("sweep({SMALL}.load(1).policy(|r| [0, r[0][\"starts\"][0]])).run([exact()]);")).ok();
+    let ran =
+        stored(&here, &format!("sweep({SMALL}.load(1).policy(|r| [0, r[0][\"starts\"][0]])).run([exact()]);")).ok();
     assert!(ran.err.contains("not stored") && here.cells("kept").is_empty(), "{ran:?}");
 }
 

@@ -2,7 +2,6 @@
 
 use super::value::{Outcome, Value};
 use crate::model::program::function::Function::{self, *};
-use std::cmp::Ordering;
 
 /// Each of these gives nothing where the function does not take such arguments.
 pub(super) fn of_int(function: Function, x: i64) -> Option<Outcome<Value>> {
@@ -36,17 +35,6 @@ pub(super) fn of_float(function: Function, x: f64) -> Option<Outcome<Value>> {
     }))
 }
 
-/// Whether a comparison holds for this order of its sides.
-pub(super) fn holds(function: Function, order: Ordering) -> bool {
-    match function {
-        Less => order.is_lt(),
-        AtMost => order.is_le(),
-        Greater => order.is_gt(),
-        AtLeast => order.is_ge(),
-        _ => order.is_eq() == (function == Equal),
-    }
-}
-
 fn shifted(x: i64, by: i64, left: bool) -> i64 {
     let distance = by.unsigned_abs().min(64) as u32;
     if left == (by >= 0) { x.checked_shl(distance).unwrap_or(0) } else { x >> distance.min(63) }
@@ -67,7 +55,7 @@ pub(super) fn of_ints(function: Function, x: i64, y: i64) -> Option<Outcome<Valu
         BitXor => (Some(x ^ y), ""),
         Min => (Some(x.min(y)), ""),
         Max => (Some(x.max(y)), ""),
-        _ => return function.is_comparison().then(|| Ok(Value::bool(holds(function, x.cmp(&y))))),
+        _ => return function.is_comparison().then(|| Ok(Value::bool(function.holds(x.cmp(&y))))),
     };
     Some(result.map(Value::int).ok_or_else(|| format!("{fault}: {x} {} {y}", function.name())))
 }

@@ -1,7 +1,7 @@
 //! What each function of a tree does with any values. Machine code does the common cases itself,
 //! and comes here for the rest and for every error.
 
-use super::arithmetic::{holds, of_float, of_floats, of_int, of_ints};
+use super::arithmetic::{of_float, of_floats, of_int, of_ints};
 use super::value::{Heap, Outcome, Value};
 use crate::model::program::function::Function::{self, *};
 use crate::model::program::types::Tag;
@@ -149,7 +149,7 @@ fn total(function: Function, items: &[Value]) -> Outcome<Value> {
             .map(|(a, b)| a.cmp(&b))
             .or(item.as_number().partial_cmp(&best.as_number()));
         order.map_or(item.as_float().is_some_and(f64::is_nan), |order| {
-            holds(if function == Least { Less } else { Greater }, order)
+            if function == Least { order.is_lt() } else { order.is_gt() }
         })
     };
     let extreme = items.iter().copied().reduce(|best, item| if beats(item, best) { item } else { best });
@@ -183,10 +183,10 @@ fn of_others(heap: &mut Heap, function: Function, args: &[Value]) -> Outcome<Val
             return Ok(Value::bool(equal(heap, x, y, &mut { MOST_COMPARED })? == (function == Equal)));
         }
         (_, Tag::Text, Tag::Text) if function.is_comparison() => {
-            return Ok(Value::bool(holds(function, heap.text(x).cmp(heap.text(y)))));
+            return Ok(Value::bool(function.holds(heap.text(x).cmp(heap.text(y)))));
         }
         (_, Tag::Bool, Tag::Bool) if function.is_comparison() => {
-            return Ok(Value::bool(holds(function, x.bits.cmp(&y.bits))));
+            return Ok(Value::bool(function.holds(x.bits.cmp(&y.bits))));
         }
         _ if function.is_comparison() && (x.tag != y.tag || x.tag == Tag::Unit) => return Ok(Value::bool(false)),
         (Min | Max, Tag::Text, Tag::Text) => {

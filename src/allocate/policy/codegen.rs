@@ -1,9 +1,9 @@
 //! Turns a checked tree into Cranelift's instructions.
 
 use super::emitter::{Emitter, Held};
-use super::machine::{Constants, PLAIN_FIELDS, Registers};
+use super::machine::{Constants, LINK_FIELDS, PLAIN_FIELDS, Registers};
 use super::value::Value;
-use super::{fields, inline};
+use super::{fields, flat, inline};
 use crate::model::program::Program;
 use crate::model::program::tree::{Form, Node, Op};
 use crate::model::program::types::{Tag, Type};
@@ -25,6 +25,8 @@ struct Generator<'a, 'b> {
     variables: Vec<[Variable; 2]>,
     /// The blocks around the present form, from the outermost.
     exits: Vec<(u32, Block)>,
+    /// Within an arm of a flattened branch: whether the arm counts.
+    counts: Option<ir::Value>,
 }
 
 /// Fills a function of the machine's address and the cancel flag's.
@@ -48,7 +50,8 @@ pub(super) fn generate<'a>(
     let (machine, cancelled) = (code.block_params(entry)[0], code.block_params(entry)[1]);
     let variables = program.typing.variables.iter().map(|_| [code.declare_var(I64), code.declare_var(I64)]).collect();
     let (out, is_score) = (Emitter { code, machine, slot, leave }, program.typing.variables[0].may_be(Tag::Window));
-    let mut generator = Generator { out, program, constants, is_score, cancelled, variables, exits: Vec::new() };
+    let mut generator =
+        Generator { out, program, constants, is_score, cancelled, variables, exits: Vec::new(), counts: None };
     for (variable, offset) in generator.variables[0].into_iter().zip([0, offset_of!(Value, bits)]) {
         let argument = generator.out.register(offset_of!(Registers, value) + offset);
         generator.out.code.def_var(variable, argument);
@@ -96,13 +99,19 @@ impl Generator<'_, '_> {
             }
             Op::Let(variable) | Op::Set(variable) => {
                 let (value, [tag, bits]) = (self.node(&args[0]), self.variables[variable as usize]);
-                self.out.code.def_var(tag, value.tag);
-                self.out.code.def_var(bits, value.bits);
+                for (variable, mut new) in [(tag, value.tag), (bits, value.bits)] {
+                    if let (Op::Set(_), Some(counts)) = (&form.op, self.counts) {
+                        let old = self.out.code.use_var(variable);
+                        new = self.out.code.ins().select(counts, new, old);
+                    }
+                    self.out.code.def_var(variable, new);
+                }
                 self.unit()
             }
             Op::Sequence => {
                 args.iter().map(|arg| self.node(arg)).fold(None, |_, value| Some(value)).unwrap_or_else(|| self.unit())
             }
+            Op::If if flat::is_cheap(form, typing, self.is_score) => self.flat_branch(form),
             Op::If => self.branch(form),
             Op::Block(label) => {
                 let join = self.out.join();
@@ -131,6 +140,20 @@ impl Generator<'_, '_> {
             }
             _ => self.computed(form),
         }
+    }
+
+    /// Computes both arms, and keeps the effects of one.
+    fn flat_branch(&mut self, form: &Form) -> Held {
+        let (condition, outer) = (self.node(&form.args[0]), self.counts);
+        let fails = self.out.code.ins().bxor_imm_s(condition.bits, 1);
+        let [yes, no] = [(condition.bits, &form.args[1]), (fails, &form.args[2])].map(|(own, arm)| {
+            self.counts = Some(outer.map_or(own, |outer| self.out.code.ins().band(outer, own)));
+            self.node(arm)
+        });
+        self.counts = outer;
+        let [tag, bits] = [(yes.tag, no.tag), (yes.bits, no.bits)]
+            .map(|(yes, no)| self.out.code.ins().select(condition.bits, yes, no));
+        self.out.typed(tag, bits, yes.known.or(no.known))
     }
 
     fn branch(&mut self, form: &Form) -> Held {
@@ -180,11 +203,27 @@ impl Generator<'_, '_> {
             let bits = self.out.code.ins().bor_imm_s(hops, (self.constants.links.bits >> 32 << 32) as i64);
             return Some(Held { known: Type::array(Type::of(Tag::Link)), ..self.out.held(Tag::Array, bits) });
         }
+        if let Some(index) = LINK_FIELDS.iter().position(|&field| field == name && tag == Tag::Link) {
+            let (rows, offset) = (
+                self.out.register(offset_of!(Registers, links)),
+                self.out.code.ins().imul_imm_s(owner.bits, 4 * LINK_FIELDS.len() as i64),
+            );
+            let row = self.out.code.ins().iadd(rows, offset);
+            let bits = self.out.code.ins().uload32(MemFlagsData::trusted(), row, 4 * index as i32);
+            return Some(self.out.held(Tag::Int, bits));
+        } else if (tag, name) == (Tag::Window, "relative_loss") {
+            return Some(self.out.relative_loss());
+        }
         fields::fact(tag, name).map(|fact: Fact| self.out.read(fact, owner))
     }
 
     fn computed(&mut self, form: &Form) -> Held {
-        let args: Vec<_> = form.args.iter().map(|arg| self.node(arg)).collect();
+        let mut args: Vec<_> = form.args.iter().map(|arg| self.node(arg)).collect();
+        // A sum in an arm that does not count must not overflow.
+        if let (Some(counts), [_, second]) = (self.counts.filter(|_| flat::may_overflow(&form.op)), &mut args[..]) {
+            let zero = self.out.number(0);
+            second.bits = self.out.code.ins().select(counts, second.bits, zero);
+        }
         let known =
             self.program.typing.of_form(&form.op, &args.iter().map(|arg| arg.known.clone()).collect::<Vec<_>>());
         match &form.op {

@@ -1,6 +1,6 @@
 //! The pieces of machine code that all forms share: values, joins, and calls back into Rust.
 
-use super::machine::{Machine, RECENT, Registers, Stop};
+use super::machine::{Machine, RECENT, Recalled, Registers, SCATTER, Stop};
 use super::value::Value;
 use crate::model::program::function::Function;
 use crate::model::program::tree::Form;
@@ -54,26 +54,31 @@ extern "C" fn interrupt(machine: &mut Machine) -> u64 {
     0
 }
 
-/// `key` tells the functions apart.
 #[inline(always)]
 fn recall(machine: &mut Machine, key: u64, x: f64, compute: impl FnOnce() -> f64) -> f64 {
-    let hash = (x.to_bits() ^ key.rotate_left(7)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    let entry = &mut machine.scratch.recent[(hash >> (64 - RECENT.ilog2())) as usize];
-    if (entry.0, entry.1) != (key, x.to_bits()) {
-        *entry = (key, x.to_bits(), compute());
+    let place = (x.to_bits() ^ key.rotate_left(7)).wrapping_mul(SCATTER) >> (64 - RECENT.ilog2());
+    let entry = &mut machine.scratch.recent[place as usize];
+    if (entry.key, entry.argument) != (key, x.to_bits()) {
+        *entry = Recalled { key, argument: x.to_bits(), result: compute() };
     }
-    entry.2
+    entry.result
+}
+
+/// The keys of powers are their exponents. These are NaNs, which are never looked up as one.
+fn key_of(function: Function) -> u64 {
+    f64::NAN.to_bits() + 1 + function as u64
 }
 
 extern "C" fn of_float(machine: &mut Machine, function: &Function, x: f64) -> f64 {
-    // The keys of powers are exponents, and these are NaNs, which are never looked up as one.
-    recall(machine, f64::NAN.to_bits() + 1 + *function as u64, x, || {
-        function.of_float().map_or(x, |function| function(x))
-    })
+    recall(machine, key_of(*function), x, || function.of_float().map_or(x, |function| function(x)))
 }
 
 extern "C" fn power(machine: &mut Machine, x: f64, y: f64) -> f64 {
     if y.is_nan() { libm::pow(x, y) } else { recall(machine, y.to_bits(), x, || libm::pow(x, y)) }
+}
+
+extern "C" fn relative_loss(machine: &Machine) -> f64 {
+    machine.offer.relative_loss(machine.window.unwrap_or_default())
 }
 
 /// A function of its own for each fact of a scored window or its links.
@@ -224,9 +229,35 @@ impl Emitter<'_> {
         self.held(Tag::Int, bits)
     }
 
+    pub fn relative_loss(&mut self) -> Held {
+        let loss = self.call(relative_loss as *const (), &[], F64);
+        self.float(loss)
+    }
+
+    /// Looks among the recent results as `recall` does, and calls only if it is not there.
     pub fn function_of_float(&mut self, function: &Function, x: ir::Value) -> ir::Value {
+        let (key, missing, join) = (key_of(*function), self.code.create_block(), self.code.create_block());
+        let (result, recent) = (self.code.append_block_param(join, F64), self.register(offset_of!(Registers, recent)));
+        let bits = self.code.ins().bitcast(I64, MemFlagsData::new(), x);
+        let mixed = self.code.ins().bxor_imm_s(bits, key.rotate_left(7) as i64);
+        let hash = self.code.ins().imul_imm_s(mixed, SCATTER as i64);
+        let place = self.code.ins().ushr_imm_u(hash, i64::from(64 - RECENT.ilog2()));
+        let offset = self.code.ins().imul_imm_s(place, size_of::<Recalled>() as i64);
+        let (entry, key) = (self.code.ins().iadd(recent, offset), self.number(key));
+        for (offset, wanted) in [(offset_of!(Recalled, argument), bits), (offset_of!(Recalled, key), key)] {
+            let found = self.load(entry, offset);
+            let is_same = self.code.ins().icmp(IntCC::Equal, found, wanted);
+            self.require(is_same, missing);
+        }
+        let known = self.code.ins().load(F64, MemFlagsData::trusted(), entry, offset_of!(Recalled, result) as i32);
+        self.code.ins().jump(join, &[known.into()]);
+        self.code.switch_to_block(missing);
+        self.code.set_cold_block(missing);
         let function = self.number(std::ptr::from_ref(function).expose_provenance() as u64);
-        self.call(of_float as *const (), &[function, x], F64)
+        let computed = self.call(of_float as *const (), &[function, x], F64);
+        self.code.ins().jump(join, &[computed.into()]);
+        self.code.switch_to_block(join);
+        result
     }
 
     pub fn power(&mut self, x: ir::Value, y: ir::Value) -> ir::Value {

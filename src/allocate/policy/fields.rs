@@ -1,8 +1,8 @@
 //! The forms of a tree that make a value from others: fields, calls, arrays and maps.
 
 use super::builtins;
-use super::machine::Machine;
-use super::value::{Heap, Outcome, Value};
+use super::machine::{Machine, Scratch};
+use super::value::{Outcome, Value};
 use crate::allocate::slots::words;
 use crate::model::program::function::Function;
 use crate::model::program::tree::Op;
@@ -57,11 +57,12 @@ impl Machine<'_> {
     /// An array that a field gives; it is made once in a call.
     #[inline]
     fn once(&mut self, field: u8, owner: Value, fill: impl FnOnce(&mut Vec<Value>)) -> Value {
-        let heap: &mut Heap = &mut self.scratch.heap;
-        *self.scratch.made.entry((field, owner.bits)).or_insert_with(|| {
+        let (Scratch { heap, made, .. }, key) = (&mut *self.scratch, (field, owner.bits));
+        made.iter().find(|entry| entry.0 == key).map(|entry| entry.1).unwrap_or_else(|| {
             let first = heap.items.len();
             fill(&mut heap.items);
-            Value::list(Tag::Array, first..heap.items.len())
+            made.push((key, Value::list(Tag::Array, first..heap.items.len())));
+            made[made.len() - 1].1
         })
     }
 
@@ -78,7 +79,7 @@ impl Machine<'_> {
             (|number: usize| Value::int(number as i64), |km: Option<f64>| km.map_or(Value::UNIT, Value::float));
         Ok(match (owner.tag, name) {
             (Tag::Route, "starts") => self.once(0, owner, |items| {
-                words::members(offer.starts(spot.route)).for_each(|start| items.push(Value::int(start.into())));
+                words::each_member(offer.starts(spot.route), |start| items.push(Value::int(start.into())));
             }),
             (Tag::Link, "gaps") => {
                 self.once(1, owner, |items| offer.each_gap(spot, &mut |gap| items.push(Value::int(gap.into()))))

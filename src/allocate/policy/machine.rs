@@ -3,6 +3,7 @@
 use super::offer::Offer;
 use super::value::{Heap, Value};
 use crate::allocate::instance::Instance;
+use crate::allocate::slots::words;
 use crate::model::limits::ROUTES_PER_PAIR;
 use crate::model::program::Program;
 use crate::model::program::tree::{Constant, Node};
@@ -20,6 +21,9 @@ pub(super) struct Constants {
     pub routes: Value,
     pub links: Value,
     pub nodes: Vec<Value>,
+    /// Whether the tree may ask a link for its use, and for the runs beside the window.
+    reads_use: bool,
+    reads_runs: bool,
 }
 
 impl Constants {
@@ -41,7 +45,16 @@ impl Constants {
         };
         let nodes = names.into_iter().map(node).collect();
         heap.keep();
-        Self { heap, of_node, routes, links, nodes }
+        let reads = |fields: &[&str]| program.reads("links") && fields.iter().any(|field| program.reads(field));
+        Self {
+            heap,
+            of_node,
+            routes,
+            links,
+            nodes,
+            reads_use: reads(&LINK_FIELDS[..2]),
+            reads_runs: reads(&LINK_FIELDS[2..]),
+        }
     }
 
     pub fn of(&self, constant: &Constant) -> Value {
@@ -50,13 +63,18 @@ impl Constants {
 }
 
 /// The fields of a window that machine code reads directly, in the order of `Registers::window`.
-pub(super) const PLAIN_FIELDS: [&str; 5] = ["start", "width", "rank", "hops", "free"];
+pub(super) const PLAIN_FIELDS: [&str; 4] = ["start", "width", "rank", "hops"];
+/// Likewise of each of its links, in the order of a row of `Registers::links`.
+pub(super) const LINK_FIELDS: [&str; 4] = ["slots", "used", "before", "after"];
 
 /// What machine code reads and writes, by its offsets.
 #[repr(C)]
 pub(super) struct Registers {
     /// The items of the heap; set anew whenever they may have moved.
     pub items: *const Value,
+    /// A row for each link that a route can have.
+    pub links: *const [u32; LINK_FIELDS.len()],
+    pub recent: *const Recalled,
     pub window: [u64; PLAIN_FIELDS.len()],
     /// The argument, and then the answer.
     pub value: Value,
@@ -68,19 +86,32 @@ pub(super) struct Registers {
 pub(super) struct Scratch {
     pub heap: Heap,
     /// The arrays that fields have given during this call, by field and owner.
-    pub made: FxHashMap<(u8, u64), Value>,
+    pub made: Vec<((u8, u64), Value)>,
     /// Recent arguments and results of the costly functions of a float, which mostly see a few values again and again.
-    pub recent: Box<[(u64, u64, f64); RECENT]>,
+    pub recent: Box<[Recalled; RECENT]>,
+    links: Vec<[u32; LINK_FIELDS.len()]>,
 }
 
 pub(super) const RECENT: usize = 1024;
+/// A place in the table is the top bits of this times the argument and the key.
+pub(super) const SCATTER: u64 = 0x9e37_79b9_7f4a_7c15;
+
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(super) struct Recalled {
+    /// Tells the functions apart.
+    pub key: u64,
+    pub argument: u64,
+    pub result: f64,
+}
 
 impl Scratch {
     pub fn new(constants: &Constants) -> Self {
         Self {
             heap: constants.heap.clone(),
-            made: FxHashMap::default(),
-            recent: Box::new([(u64::MAX, 0, 0.0); RECENT]),
+            made: Vec::new(),
+            links: vec![[0; _]; constants.nodes.len()],
+            recent: Box::new([Recalled { key: u64::MAX, argument: 0, result: 0.0 }; RECENT]),
         }
     }
 }
@@ -111,24 +142,30 @@ impl<'a> Machine<'a> {
         scratch: &'a mut Scratch,
         cancelled: &'a AtomicBool,
     ) -> Self {
-        let registers = Registers { items: std::ptr::null(), window: [0; _], value: Value::UNIT, site: 0 };
+        let registers = Registers {
+            items: std::ptr::null(),
+            links: std::ptr::null(),
+            recent: std::ptr::null(),
+            window: [0; _],
+            value: Value::UNIT,
+            site: 0,
+        };
         Self { registers, offer, constants, scratch, cancelled, window: None, stop: None }
     }
 
     /// Gets ready to score a window, or else to choose among all routes.
-    #[inline]
+    #[inline(always)]
     pub fn begin(&mut self, window: Option<Spot>) {
         self.scratch.heap.clear();
-        if !self.scratch.made.is_empty() {
-            self.scratch.made.clear();
-        }
-        self.window = window;
-        self.registers.items = self.scratch.heap.items.as_ptr();
+        self.scratch.made.clear();
+        let last = std::mem::replace(&mut self.window, window);
+        (self.registers.items, self.registers.recent) =
+            (self.scratch.heap.items.as_ptr(), self.scratch.recent.as_ptr());
         self.registers.value = match window {
             Some(spot) => {
                 let route = &self.offer.candidates[spot.route];
-                self.registers.window =
-                    [spot.start, route.width, route.rank, route.span.hops, route.free].map(u64::from);
+                self.registers.window = [spot.start, route.width, route.rank, route.span.hops].map(u64::from);
+                self.describe_links(spot, last.is_none_or(|last| last.route != spot.route));
                 Value { tag: Tag::Window, bits: 0 }
             }
             None => {
@@ -136,6 +173,28 @@ impl<'a> Machine<'a> {
                 Value::list(Tag::Array, first..first + self.offer.candidates.len())
             }
         };
+    }
+
+    /// One tight loop is quicker than a call for each field of each link.
+    #[inline(always)]
+    fn describe_links(&mut self, spot: Spot, is_new_route: bool) {
+        let (offer, route) = (self.offer, &self.offer.candidates[spot.route]);
+        let (rows, stride) = (&mut self.scratch.links[..route.span.hops as usize], offer.moment.stride);
+        let fibres = offer.fibres[route.span.span()].iter().map(|&fibre| usize::from(fibre));
+        let free = |fibre: usize| &offer.moment.free[fibre * stride..][..stride];
+        if self.constants.reads_use && is_new_route {
+            for (row, fibre) in rows.iter_mut().zip(fibres.clone()) {
+                let slots = offer.moment.instance.slots[fibre];
+                (row[0], row[1]) = (slots, slots - words::count(free(fibre)));
+            }
+        }
+        if self.constants.reads_runs {
+            for (row, fibre) in rows.iter_mut().zip(fibres) {
+                (row[2], row[3]) =
+                    (words::run_below(free(fibre), spot.start), words::run_from(free(fibre), spot.start + route.width));
+            }
+        }
+        self.registers.links = self.scratch.links.as_ptr();
     }
 
     /// A link is its route × 2^16 plus its hop; those of the scored window leave the route out.

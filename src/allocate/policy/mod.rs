@@ -6,6 +6,7 @@ mod codegen;
 pub(crate) mod consult;
 mod emitter;
 mod fields;
+mod flat;
 mod inline;
 mod interpreter;
 mod loss;

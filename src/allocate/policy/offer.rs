@@ -11,16 +11,15 @@ use std::cell::RefCell;
 use std::sync::OnceLock;
 
 /// A choice that has a window.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Candidate {
     /// Among the choices of its flow.
-    pub choice: usize,
+    pub choice: u32,
     /// Among the routes of its pair.
     pub rank: u32,
     pub path: u32,
     pub span: Path,
     pub width: u32,
-    pub free: u32,
 }
 
 /// What is remembered from one request to the next.
@@ -53,13 +52,13 @@ impl Offer<'_> {
         &self.sets[(2 * route + 1) * self.moment.stride..][..self.moment.stride]
     }
 
-    #[inline]
+    #[inline(always)]
     fn fibre(&self, spot: Spot) -> usize {
         self.fibres[self.candidates[spot.route].span.offset as usize + spot.hop].into()
     }
 
-    #[inline]
-    fn link(&self, spot: Spot) -> &[u64] {
+    #[inline(always)]
+    pub fn link(&self, spot: Spot) -> &[u64] {
         &self.moment.free[self.fibre(spot) * self.moment.stride..][..self.moment.stride]
     }
 
@@ -92,7 +91,7 @@ impl Facts for Offer<'_> {
         u64::from(match fact {
             Fact::Width => candidate.width,
             Fact::Rank => candidate.rank,
-            Fact::Free => candidate.free,
+            Fact::Free => words::count(self.common(route)),
             Fact::Before => words::run_below(self.common(route), start),
             Fact::After => words::run_from(self.common(route), start + candidate.width),
             Fact::LinkSlots => slots(),
@@ -100,20 +99,12 @@ impl Facts for Offer<'_> {
             Fact::LinkBefore => words::run_below(self.link(spot), start),
             Fact::LinkAfter => words::run_from(self.link(spot), start + candidate.width),
             Fact::Usage => return self.memory.borrow_mut().usage.over(self.moment, start, candidate.width),
-            Fact::Loss => {
-                return self.with_rooms(route, |rooms| {
-                    rooms.losses(start, candidate.width).map(|(loss, _)| u64::from(loss)).sum()
-                });
-            }
+            Fact::Loss => return self.with_rooms(route, |rooms| rooms.loss(start, candidate.width)),
         })
     }
 
     fn relative_loss(&self, Spot { route, start, .. }: Spot) -> f64 {
-        let width = self.candidates[route].width;
-        self.with_rooms(route, |rooms| {
-            rooms.losses(start, width).map(|(loss, weight)| loss as f32 * weight).sum::<f32>()
-        })
-        .into()
+        self.with_rooms(route, |rooms| rooms.relative_loss(start, self.candidates[route].width))
     }
 
     #[inline]

@@ -9,9 +9,8 @@ use crate::allocate::instance::Instance;
 use crate::model::check::grouped;
 use crate::model::error::{Error, Result, bail};
 use crate::model::program::Program;
-use crate::model::program::tree::{Node, Op};
 use crate::model::program::types::Tag;
-use crate::model::strategy::{Cost, whole_cost, wrong_choice, wrong_cost};
+use crate::model::strategy::{Term, wrong_choice, wrong_cost};
 use crate::model::window::{Facts, Spot};
 use std::sync::Arc;
 
@@ -26,11 +25,10 @@ pub(super) struct Runner {
 
 impl Runner {
     pub fn new(program: &Arc<Program>, instance: &Instance) -> Result<Self> {
-        let (sums, mut reads_loss) = (instance.routes.pairs.len() * instance.most_slots() as usize, false);
-        program.tree.walk(&mut |node| {
-            reads_loss |=
-                matches!(node, Node::Form(form) if matches!(&form.op, Op::Field(name) if name.ends_with("loss")))
-        });
+        let (sums, reads_loss) = (
+            instance.routes.pairs.len() * instance.most_slots() as usize,
+            program.reads("loss") || program.reads("relative_loss"),
+        );
         if reads_loss && sums > MOST_LOSS_SUMS {
             let (sums, most) = (grouped(sums as u64), grouped(MOST_LOSS_SUMS as u64));
             return Err(Error::declined(format!(
@@ -50,7 +48,7 @@ impl Runner {
         Error::invalid(format!("{message}{place}"))
     }
 
-    #[inline]
+    #[inline(always)]
     fn answer(&self, machine: &mut Machine, window: Option<Spot>) -> Result<Value> {
         machine.begin(window);
         match &self.code {
@@ -65,26 +63,29 @@ impl Runner {
         }
     }
 
-    #[inline]
-    pub fn cost(&self, machine: &mut Machine, spot: Spot, cost: &mut Cost) -> Result<()> {
+    /// The first number of a window's cost. Any others go to `rest`.
+    #[inline(always)]
+    pub fn cost(&self, machine: &mut Machine, spot: Spot, rest: &mut Vec<Term>) -> Result<Option<Term>> {
         let answer = self.answer(machine, Some(spot))?;
-        let parts = match answer.tag {
-            Tag::Unit => return Ok(()),
-            Tag::Array if !answer.range().is_empty() => machine.scratch.heap.list(answer),
-            _ => std::slice::from_ref(&answer),
+        let site = machine.registers.site;
+        let term = |part: Value| match (part.as_int(), part.as_float()) {
+            (Some(number), _) => Ok(Term::of_int(number)),
+            (_, Some(number)) if !number.is_nan() => Ok(Term::of_float(number)),
+            (_, number) => Err(self.no_cost(number.map_or(part.tag.name(), |_| "NaN"), site)),
         };
-        for part in parts {
-            cost.push(match (part.as_int(), part.as_float()) {
-                (Some(number), _) => whole_cost(number),
-                (_, Some(number)) if !number.is_nan() => (number, 0),
-                (_, number) => {
-                    return Err(
-                        self.fault(&wrong_cost(number.map_or(part.tag.name(), |_| "NaN")), machine.registers.site)
-                    );
-                }
-            });
+        match answer.tag {
+            Tag::Unit => Ok(None),
+            Tag::Array if let [first, others @ ..] = machine.scratch.heap.list(answer) => {
+                others.iter().try_for_each(|&part| term(part).map(|term| rest.push(term)))?;
+                term(*first).map(Some)
+            }
+            _ => term(answer).map(Some),
         }
-        Ok(())
+    }
+
+    #[cold]
+    fn no_cost(&self, given: &str, site: u64) -> Error {
+        self.fault(&wrong_cost(given), site)
     }
 
     pub fn choice(&self, machine: &mut Machine) -> Result<Option<(usize, usize)>> {

@@ -42,9 +42,15 @@ impl LayoutJob for AgainstBooleans {
             let fitting = common.windows(width as usize).filter(|run| run[run.len() - 1] - run[0] < width);
             let starts: Vec<u32> = fitting.map(|run| run[0]).collect();
 
-            assert_eq!(words::members(spectrum.common(fibres, &mut buffer).words()).collect::<Vec<_>>(), common);
+            assert_eq!(words::members(spectrum.common(fibres, &mut buffer).words()), common);
+            let (slot, set) = (draw(slots + 1), buffer.words());
+            let runs = (
+                (0..slot).rev().take_while(|&slot| is_free(slot)).count(),
+                (slot..slots).take_while(|&slot| is_free(slot)).count(),
+            );
+            assert_eq!((words::run_below(set, slot) as usize, words::run_from(set, slot) as usize), runs);
             let found = buffer.keep_starts(width);
-            assert_eq!(words::members(found).collect::<Vec<_>>(), starts);
+            assert_eq!(words::members(found), starts);
             let runs = starts.chunk_by(|a, b| a + 1 == *b).count();
             assert_eq!((words::count(found) as usize, words::run_count(found) as usize), (starts.len(), runs));
             for fit in [Fit::First, Fit::Last, Fit::Random, Fit::Best, Fit::Exact] {

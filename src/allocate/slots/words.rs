@@ -18,12 +18,21 @@ pub(crate) fn is_empty(set: &[u64]) -> bool {
     set.iter().fold(0, |all, word| all | word) == 0
 }
 
+pub(crate) fn members(set: &[u64]) -> Vec<u32> {
+    let mut members = Vec::new();
+    each_member(set, |member| members.push(member));
+    members
+}
+
 #[inline(always)]
-pub(crate) fn members(set: &[u64]) -> impl Iterator<Item = u32> {
-    set.iter().zip((0..).step_by(64)).flat_map(|(&word, base)| {
-        let rest = std::iter::successors(Some(word), |&rest| Some(rest & rest.wrapping_sub(1)));
-        rest.take_while(|&rest| rest != 0).map(move |rest| base + rest.trailing_zeros())
-    })
+pub(crate) fn each_member(set: &[u64], mut visit: impl FnMut(u32)) {
+    for (&word, base) in set.iter().zip((0..).step_by(64)) {
+        let mut rest = word;
+        while rest != 0 {
+            visit(base + rest.trailing_zeros());
+            rest &= rest - 1;
+        }
+    }
 }
 
 /// The number of runs of members.
@@ -66,6 +75,9 @@ pub(crate) fn edges(set: &[u64], index: usize) -> u64 {
 /// The members in a row from `slot` up.
 #[inline(always)]
 pub(crate) fn run_from(set: &[u64], slot: u32) -> u32 {
+    if let &[low, high] = set {
+        return (u128::from(high) << 64 | u128::from(low)).checked_shr(slot).unwrap_or(0).trailing_ones();
+    }
     let mut end = slot;
     while let Some(word) = set.get(end as usize / 64) {
         let run = (word >> (end % 64)).trailing_ones();
@@ -80,6 +92,9 @@ pub(crate) fn run_from(set: &[u64], slot: u32) -> u32 {
 /// The members in a row just below `slot`.
 #[inline(always)]
 pub(crate) fn run_below(set: &[u64], slot: u32) -> u32 {
+    if let &[low, high] = set {
+        return (u128::from(high) << 64 | u128::from(low)).checked_shl(128 - slot).unwrap_or(0).leading_ones();
+    }
     let mut low = slot;
     while let Some(last) = low.checked_sub(1) {
         let run = (set[last as usize / 64] << (63 - last % 64)).leading_ones();

@@ -13,8 +13,6 @@ mod values;
 
 pub(crate) use class::ClassDocument;
 
-use super::bitrates::read_bitrates;
-use super::modulations::read_modulations;
 use crate::model::error::{Error, Result, bail};
 use crate::model::network::Slots;
 use crate::model::scenario::{DEFAULT_SLOT_GHZ, Offered, Scenario};
@@ -109,7 +107,7 @@ impl ScenarioDocument {
         let network = self.network.build(folder, self.slots.map(|slots| slots.0)).map_err(at("network"))?;
         let classes = match &self.classes {
             Listed::Items(classes) => classes.iter().map(ClassDocument::build).collect(),
-            Listed::File { file } => read_bitrates(folder.join(file)),
+            Listed::File { file, options } => options.read_bitrates(folder.join(file)),
         };
         let mut scenario = Scenario {
             load: self.load.map(|load| load.0),
@@ -121,7 +119,7 @@ impl ScenarioDocument {
         if let Some(modulations) = &self.modulations {
             let modulations = match modulations {
                 Listed::Items(modulations) => modulations.iter().map(ModulationDocument::build).collect(),
-                Listed::File { file } => read_modulations(folder.join(file)),
+                Listed::File { file, options } => options.read_modulations(folder.join(file)),
             };
             scenario = modulations.and_then(|all| scenario.modulations(&all)).map_err(at("modulations"))?;
         }

@@ -1,7 +1,9 @@
 //! The small values of a scenario document, each checked where it is read.
 
+use super::shorthand::file_options::{self, NamesFile};
 use super::shorthand::{Read, Shorthand, items, shorthand};
 use crate::formats::number::{self, Decimal};
+use crate::formats::options::ReadOptions;
 use crate::formats::reach::is_unlimited;
 use crate::model::check::{non_negative, positive, spell, spell_rounded, whole};
 use crate::model::error::{Error, Result, bail};
@@ -160,7 +162,11 @@ shorthand!(Reach, Flag, Name, ModeName);
 #[serde(untagged)]
 pub(super) enum Listed<T> {
     Items(Vec<T>),
-    File { file: String },
+    File {
+        file: String,
+        #[serde(skip)]
+        options: Box<ReadOptions>,
+    },
 }
 
 /// An item of a list, which may stand for several.
@@ -193,7 +199,12 @@ impl<T: Listable> Shorthand for Listed<T> {
         struct Reference {
             file: String,
         }
-        Ok(Self::File { file: Reference::deserialize(map)?.file })
+        impl NamesFile for Reference {
+            fn own_keys<'de, D: Deserializer<'de>>(map: D) -> Read<Self, D::Error> {
+                Self::deserialize(map)
+            }
+        }
+        file_options::split(map).map(|(Reference { file }, options)| Self::File { file, options: Box::new(options) })
     }
 }
 

@@ -1,5 +1,7 @@
 //! The functions and operators of a tree. Those with a name of Rhai mean what they mean there.
 
+use std::cmp::Ordering;
+
 macro_rules! functions {
     ($($arity:literal: $($variant:ident $name:literal)*;)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +38,17 @@ impl Function {
 
     pub fn is_comparison(self) -> bool {
         matches!(self, Self::Equal | Self::Unequal | Self::Less | Self::AtMost | Self::Greater | Self::AtLeast)
+    }
+
+    /// Whether a comparison holds for this order of its sides.
+    pub fn holds(self, order: Ordering) -> bool {
+        match self {
+            Self::Less => order.is_lt(),
+            Self::AtMost => order.is_le(),
+            Self::Greater => order.is_gt(),
+            Self::AtLeast => order.is_ge(),
+            _ => order.is_eq() == (self == Self::Equal),
+        }
     }
 
     /// Compares floats as every script does. Those that differ by a rounding error are equal, so that

@@ -7,7 +7,7 @@ pub(crate) mod types;
 pub(crate) mod typing;
 
 use super::error::Result;
-use tree::Node;
+use tree::{Node, Op};
 use types::{Tag, Type};
 use typing::{Mismatch, Typing};
 
@@ -24,6 +24,15 @@ impl Program {
     pub fn new(tree: Node, is_score: bool, places: Vec<String>) -> std::result::Result<Self, Mismatch> {
         let argument = if is_score { Type::of(Tag::Window) } else { Type::array(Type::of(Tag::Route)) };
         Ok(Self { typing: Typing::of(&tree, argument)?, tree, places })
+    }
+
+    /// Whether it asks anything for a field of this name.
+    pub fn reads(&self, field: &str) -> bool {
+        let mut found = false;
+        self.tree.walk(&mut |node| {
+            found |= matches!(node, Node::Form(form) if matches!(&form.op, Op::Field(name) if name == field))
+        });
+        found
     }
 
     pub fn read(text: &str, is_score: bool) -> Result<Self> {

@@ -5,7 +5,7 @@ use crate::model::error::{Result, bail};
 use crate::model::program::function::Function::{self, *};
 use crate::script::convert::{number, type_name};
 use crate::script::host::Host;
-use rhai::{Array, Dynamic, Engine};
+use rhai::{Array, Dynamic, Engine, NativeCallContext, Token};
 use std::sync::Arc;
 
 fn total(function: Function, items: &Array) -> Result<Dynamic> {
@@ -37,14 +37,40 @@ fn total(function: Function, items: &Array) -> Result<Dynamic> {
     }
 }
 
-pub(super) fn bind(engine: &mut Engine, _: &Arc<Host>) {
-    // Otherwise Rhai never looks for other operators than its own.
-    engine.set_fast_operators(false);
-    for function in [Equal, Unequal, Less, AtMost, Greater, AtLeast] {
-        engine.register_fn(function.name(), move |x: f64, y: f64| function.compares(x, y));
-        engine.register_fn(function.name(), move |x: i64, y: f64| function.compares(x as f64, y));
-        engine.register_fn(function.name(), move |x: f64, y: i64| function.compares(x, y as f64));
+/// Rhai runs its own comparisons before it looks for any other, so the parser is handed these in their
+/// place. Each is named as Rhai's with a space behind, and has its precedence.
+const COMPARISONS: [(Token, Function, &str, u8); 6] = [
+    (Token::EqualsTo, Equal, "== ", 90),
+    (Token::NotEqualsTo, Unequal, "!= ", 90),
+    (Token::LessThan, Less, "< ", 130),
+    (Token::LessThanEqualsTo, AtMost, "<= ", 130),
+    (Token::GreaterThan, Greater, "> ", 130),
+    (Token::GreaterThanEqualsTo, AtLeast, ">= ", 130),
+];
+
+fn bind_comparisons(engine: &mut Engine) {
+    #[allow(deprecated, reason = "Rhai marks the hook as volatile in this way")]
+    engine.on_parse_token(|token, _, _| match COMPARISONS.iter().find(|own| own.0 == token) {
+        Some(own) => Token::Custom(Box::new(own.2.into())),
+        None => token,
+    });
+    for (_, function, own_name, precedence) in COMPARISONS {
+        engine.register_custom_operator(own_name, precedence).expect("the name is no token of Rhai");
+        // Under Rhai's name they serve `contains`, `index_of` and the comparison of arrays.
+        for name in [own_name, function.name()] {
+            engine.register_fn(name, move |x: f64, y: f64| function.compares(x, y));
+            engine.register_fn(name, move |x: i64, y: f64| function.compares(x as f64, y));
+            engine.register_fn(name, move |x: f64, y: i64| function.compares(x, y as f64));
+        }
+        engine.register_fn(own_name, move |x: i64, y: i64| function.holds(x.cmp(&y)));
+        engine.register_fn(own_name, move |call: NativeCallContext, mut x: Dynamic, mut y: Dynamic| {
+            call.call_native_fn_raw(function.name(), false, &mut [&mut x, &mut y])
+        });
     }
+}
+
+pub(super) fn bind(engine: &mut Engine, _: &Arc<Host>) {
+    bind_comparisons(engine);
     for function in [Sum, Least, Most] {
         engine.register_fn(function.name(), move |items: &mut Array| attempt(|| total(function, items)));
     }

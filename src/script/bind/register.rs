@@ -1,5 +1,6 @@
 //! The kinds of binding that many objects share.
 
+use crate::formats::warnings;
 use crate::model::error::Result;
 use crate::report::plot::Plot;
 use crate::script::convert::{Outcome, failure};
@@ -22,7 +23,10 @@ pub(super) fn reader<T: Clone + Send + Sync + 'static>(
 ) {
     let host = host.clone();
     engine.register_fn(name, move |call: NativeCallContext, path: &str| {
-        attempt(|| host.long(|_| read(&host, &host.path(call.call_source(), path, true))))
+        let (value, warnings) =
+            warnings::gather(|| host.long(|_| read(&host, &host.path(call.call_source(), path, true))));
+        warnings.iter().for_each(|warning| host.warn(warning));
+        attempt(|| value)
     });
 }
 

@@ -66,7 +66,7 @@ impl Lowering<'_> {
     }
 
     pub fn function_call(&mut self, call: &FnCallExpr, at: Position) -> Lowered<Item> {
-        let (name, mut parts) = (call.name.as_str(), Vec::new());
+        let (name, mut parts) = (call.name.trim_end(), Vec::new());
         if !call.namespace.is_empty() {
             return self.refuse(format!("{}::{name}, a function of a module", call.namespace), at);
         } else if call.capture_parent_scope {

@@ -3,7 +3,7 @@
 use crate::script::host::Host;
 use crate::script::syntax::{self, Kind};
 use rhai::{
-    AST, ASTNode, Dynamic, Engine, Expr, FnPtr, ImmutableString, NativeCallContext, Position, Stmt,
+    AST, ASTNode, Dynamic, Engine, Expr, FnPtr, ImmutableString, Module, NativeCallContext, Position, Stmt,
     SwitchCasesCollection,
 };
 use std::collections::HashMap;
@@ -42,10 +42,10 @@ pub(super) const MUTATORS: [&str; 20] = [
 impl Definition {
     pub fn find(host: &Host, call: &NativeCallContext, name: &str, arity: usize) -> Option<Self> {
         let module = call.namespaces().iter().rev().find(|module| module.get_script_fn(name, arity).is_some())?;
-        let parameters = module.get_script_fn(name, arity)?.params.to_vec();
+        let (function, mut alone) = (module.get_script_fn(name, arity)?, Module::new());
         // Rhai shows the statements of a function only to a walk.
-        let alone = AST::new_from_module(module.clone())
-            .clone_functions_only_filtered(|_, _, _, own, count| (own, count) == (name, arity));
+        alone.set_script_fn(function.clone());
+        let (parameters, alone) = (function.params.to_vec(), AST::new_from_module(alone));
         let mut body = Vec::new();
         alone.walk(&mut |path| {
             if let [ASTNode::Stmt(statement)] = path {

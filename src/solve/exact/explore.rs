@@ -252,7 +252,7 @@ impl<'a, L: Layout, const W: usize> Search<'a, L, W> {
         starts.clear();
         if self.rule.draws(admission) {
             let all = self.free.common(fibres, &mut self.workspace.buffer).keep_starts(width);
-            words::members(all).for_each(|start| starts.push(start as u16));
+            words::each_member(all, |start| starts.push(start as u16));
         } else {
             starts.push(given);
         }
