@@ -54,10 +54,14 @@ fn a_sorted_reordered_or_retyped_table_is_the_same_table() {
     let [sorted, reordered, retyped] = ["sorted", "reordered", "seed-as-float"]
         .map(|how| read_table(fault(&format!("results-{how}.csv"))).unwrap().render(eonscript::Format::Csv));
     assert_eq!((&sorted, &reordered), (&retyped, &retyped));
-    assert_eq!(
-        retyped,
-        std::fs::read_to_string(fault("results-seed-as-float.csv")).unwrap().replace(",1.0,", ",1,").trim_end()
-    );
+    // The files are older than reach_bp.
+    let saved = std::fs::read_to_string(fault("results-seed-as-float.csv")).unwrap().replace(",1.0,", ",1,");
+    let with_reach = saved.lines().enumerate().map(|(row, line)| {
+        let mut fields: Vec<_> = line.split(',').collect();
+        fields.insert(12, if row == 0 { "reach_bp" } else { "0.0" });
+        fields.join(",")
+    });
+    assert_eq!(retyped, with_reach.collect::<Vec<_>>().join("\n"));
 }
 
 /// `A-B 80` for an edge, and `A>B 80` for a link whose reverse is missing or differs.

@@ -10,7 +10,7 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use std::path::Path;
 
-/// The version is checked earlier, and the last three keys belong to the study runner.
+/// The version is checked earlier, and the keys after the scenario belong to the study runner.
 #[derive(Deserialize)]
 #[serde(remote = "Self", deny_unknown_fields)]
 struct ScenarioFile {
@@ -21,6 +21,12 @@ struct ScenarioFile {
     _axes: Option<IgnoredAny>,
     #[serde(rename = "solvers")]
     _solvers: Option<IgnoredAny>,
+    #[serde(rename = "by")]
+    _by: Option<IgnoredAny>,
+    #[serde(rename = "filter")]
+    _filter: Option<IgnoredAny>,
+    #[serde(rename = "columns")]
+    _columns: Option<IgnoredAny>,
     #[serde(rename = "outputs")]
     _outputs: Option<IgnoredAny>,
 }

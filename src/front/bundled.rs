@@ -16,6 +16,7 @@ const SCRIPTS: &[(&str, &str)] = bundle![
     "deeprmsa.rhai",
     "rare_events.rhai",
     "accuracy.rhai",
+    "figures_for_a_paper.rhai",
     "paper/state_table.rhai",
     "paper/exact_figure.rhai",
     "paper/transition_figure.rhai",

@@ -16,6 +16,7 @@ use crate::script::limits::STACK_BYTES;
 use crate::script::manual;
 use crate::study::run::Place;
 use crate::study::slurm::Slurm;
+use crate::study::view::View;
 use crate::study::{study_file, tasks, verify};
 use clap::{CommandFactory, Parser};
 use std::io::Read;
@@ -172,9 +173,15 @@ fn run_study(host: &Host, path: &Path) -> Done {
     // A mistyped file name must not come to light only after the work.
     study.outputs.iter().try_for_each(|output| Format::of_file(&output.file).map(drop))?;
     let table = host.run(&study.sweep, &study.solvers).map_err(|e| e.at(path.display()))?;
-    host.show(host.table_output(|format| table.render(format)));
+    let viewed = |view: &View| {
+        host.long(|control| view.apply(&table, control, host.is_checking())).map_err(|e| e.at(path.display()))
+    };
+    let shown = viewed(&study.view)?;
+    host.show(host.table_output(|format| shown.render(format)));
     for output in study.outputs.iter().filter(|_| !host.is_checking()) {
-        table.metric(output.metric.as_deref().unwrap_or("bp"))?.save_as(&output.file, output.provenance)?;
+        viewed(&output.view(&study.view))?
+            .metric(output.metric.as_deref().unwrap_or("bp"))?
+            .save_as(&output.file, output.provenance)?;
     }
     Ok(())
 }

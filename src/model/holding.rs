@@ -63,6 +63,11 @@ impl Holding {
         Self::new(mean, Law::Truncated { cap: positive("the cap", cap)? })
     }
 
+    /// As it prints, but with the name of the default law too.
+    pub(crate) fn in_words(self) -> String {
+        if self.is_exponential() { format!("exponential({self})") } else { self.to_string() }
+    }
+
     pub(crate) fn is_exponential(&self) -> bool {
         self.law == Law::Exponential
     }

@@ -160,6 +160,18 @@ impl Network {
         Self { slots, ..self.clone() }
     }
 
+    /// A copy in which each link without a slot count has that of `other`.
+    pub(crate) fn with_spectrum_of(&self, other: &Self) -> Result<Self> {
+        let own: Vec<_> = (0..self.links().len()).map(|link| self.slots_of(link)).collect();
+        match other.slots {
+            _ if !own.contains(&None) => Ok(self.clone()),
+            Slots::Uniform(slots) => Ok(self.with_slots(own.into_iter().map(|own| own.or(slots)).collect())),
+            Slots::PerLink(_) => {
+                bail!("the links of {} differ in their slots, so this network needs its own .slots(...)", other.name)
+            }
+        }
+    }
+
     pub(crate) fn checked_slots(slots: f64) -> Result<usize> {
         whole("the number of slots", slots, 1, limits::SLOTS)
     }
@@ -207,6 +219,13 @@ impl Network {
             return self.clone();
         }
         Self { routing, all_routes: Arc::default(), ..self.clone() }
+    }
+
+    /// Spares the search for default routes, if `other` has the same.
+    pub(crate) fn share_routes_of(&mut self, other: &Self) {
+        if Arc::ptr_eq(&self.graph, &other.graph) && self.routing == other.routing {
+            self.all_routes = other.all_routes.clone();
+        }
     }
 
     /// The node names, in the order of their indices.

@@ -2,8 +2,10 @@
 
 use super::check::{non_negative, spell};
 use super::error::{Result, bail};
+use super::network::Network;
 use std::collections::HashSet;
 use std::fmt;
+use std::sync::Arc;
 
 /// A path of nodes, by name.
 #[derive(Clone, Debug, PartialEq)]
@@ -13,13 +15,30 @@ pub struct Route {
     pub(crate) km: Option<f64>,
     /// The file and line that it was read from, for messages.
     pub(crate) origin: Option<String>,
+    pub(crate) found_on: FoundOn,
+}
+
+/// The network whose routing rule found a route. It is no part of the route's value.
+#[derive(Clone, Default)]
+pub(crate) struct FoundOn(pub Option<Arc<Network>>);
+
+impl PartialEq for FoundOn {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl fmt::Debug for FoundOn {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.as_ref().map(|network| &network.name).fmt(f)
+    }
 }
 
 impl Route {
     /// A route through two or more different nodes.
     pub fn new(path: impl IntoIterator<Item = impl ToString>) -> Result<Self> {
         let path = path.into_iter().map(|node| node.to_string()).collect();
-        let route = Self { path, weight: None, km: None, origin: None };
+        let route = Self { path, weight: None, km: None, origin: None, found_on: FoundOn::default() };
         if route.path.len() < 2 {
             bail!("a route needs at least two nodes, and this one has {}", route.path.len());
         }

@@ -64,9 +64,22 @@ pub(crate) struct RouteTable {
     /// Paths are slices of this. One that ends another shares its storage, which keeps
     /// all routes of a ring within O(n²).
     pub links: Vec<u16>,
+    /// Of a scenario's own table: the rule by which each of its pairs has these routes, if one is known.
+    pub rule: Option<Routing>,
+    /// Whether it has every pair for which that rule finds a route.
+    pub has_every_pair: bool,
 }
 
 impl RouteTable {
+    pub fn pair(&self, from: usize, to: usize) -> Option<&Pair> {
+        let place = self.pairs.binary_search_by_key(&(from, to), |pair| (pair.from as usize, pair.to as usize));
+        place.ok().map(|place| &self.pairs[place])
+    }
+
+    pub fn has_weights(&self) -> bool {
+        self.pairs.iter().any(|pair| pair.weight != self.pairs[0].weight)
+    }
+
     pub fn links_of(&self, path: usize) -> &[u16] {
         &self.links[self.paths[path].span()]
     }

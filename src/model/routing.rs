@@ -4,7 +4,7 @@ use super::control::Control;
 use super::error::{Error, Result, bail};
 use super::limits;
 use super::network::Network;
-use super::route::Route;
+use super::route::{FoundOn, Route};
 use super::route_table::{Pair, Path, RouteOrder, RouteTable};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
@@ -13,8 +13,13 @@ use std::sync::Arc;
 impl Network {
     /// The `k` shortest routes of every ordered pair that has a path, best first.
     pub fn shortest_routes(&self, k: usize, by: RouteOrder) -> Result<Vec<Route>> {
-        let table = self.routed(k, by)?.all_routes(&Control::default())?;
-        self.listed(&table, &Control::default())
+        self.routed(k, by)?.default_routes(&Control::default())
+    }
+
+    /// They remember their rule, so that a scenario can name it and use it again.
+    pub(crate) fn default_routes(&self, control: &Control) -> Result<Vec<Route>> {
+        let (routes, found_on) = (self.listed(&*self.all_routes(control)?, control)?, Arc::new(self.clone()));
+        Ok(routes.into_iter().map(|route| Route { found_on: FoundOn(Some(found_on.clone())), ..route }).collect())
     }
 
     pub(crate) fn all_routes(&self, control: &Control) -> Result<Arc<RouteTable>> {
@@ -37,7 +42,13 @@ impl Network {
             control.check_sparsely(path)?;
             let links = table.links_of(path);
             let path = self.names_along(links).into_iter().map(str::to_owned);
-            Ok(Route { path: path.collect(), weight: None, km: self.km_of(links), origin: None })
+            Ok(Route {
+                path: path.collect(),
+                weight: None,
+                km: self.km_of(links),
+                origin: None,
+                found_on: FoundOn::default(),
+            })
         };
         (0..table.paths.len()).map(route).collect()
     }
@@ -95,7 +106,27 @@ impl RouteTable {
         for ((from, to), (weight, paths)) in pairs {
             table.add_pair(from, to, weight.unwrap_or(1.0), &paths);
         }
+        if let Some(finder) = routes.first().and_then(|route| route.found_on.0.as_deref()) {
+            table.recognise_rule(network, finder);
+        }
         Ok(table)
+    }
+
+    /// The list may have been edited since `finder` made it, or be meant for another network.
+    fn recognise_rule(&mut self, network: &Network, finder: &Network) {
+        let is_same = finder.links() == network.links() && finder.routing.clockwise == network.routing.clockwise;
+        let routed = if is_same { Ok(finder.clone()) } else { network.routed(finder.routing.k, finder.routing.by) };
+        let Ok(found) = routed.and_then(|routed| routed.all_routes(&Control::default())) else { return };
+        let follows_rule = |own: &Pair| {
+            let paths = found.pair(own.from as usize, own.to as usize).into_iter().flat_map(|pair| pair.paths.clone());
+            own.paths
+                .clone()
+                .map(|path| self.links_of(path as usize))
+                .eq(paths.map(|path| found.links_of(path as usize)))
+        };
+        if self.pairs.iter().all(follows_rule) {
+            (self.rule, self.has_every_pair) = (Some(finder.routing), self.pairs.len() == found.pairs.len());
+        }
     }
 
     /// The network's default routes for the `wanted` pairs.

@@ -1,7 +1,7 @@
 //! Everything that decides a blocking probability.
 
-use super::check::{check_size, counted, non_negative, positive, spell, spell_rounded, whole};
-use super::class::{self, Class};
+use super::check::{check_size, counted, non_negative, positive, whole};
+use super::class::{Class, Demand};
 use super::control::Control;
 use super::error::{Result, bail};
 use super::heuristics;
@@ -16,7 +16,6 @@ use super::strategy::{Body, ScoreOptions, Strategy, Term};
 use super::traffic::{RateFunction, Rates, Traffic, Weights};
 use super::window::Window;
 use std::collections::BTreeMap;
-use std::fmt;
 use std::sync::Arc;
 
 pub(crate) const DEFAULT_SLOT_GHZ: f64 = 12.5;
@@ -112,7 +111,7 @@ impl Scenario {
         self.with_rates(Arc::new(rate))
     }
 
-    fn with_fresh_rates(self) -> Result<Self> {
+    pub(super) fn with_fresh_rates(self) -> Result<Self> {
         match &self.offered {
             Offered::Rates(Rates { function: Some(function), .. }) => self.with_rates(function.clone()),
             _ => Ok(self),
@@ -225,35 +224,15 @@ impl Scenario {
         &self.network
     }
 
-    /// Names and values of the settings, for people to read.
-    pub(crate) fn settings(&self) -> Vec<(&'static str, String)> {
-        let names = |nodes: &[usize]| {
-            let names: Vec<_> = nodes.iter().map(|&node| self.network.node_name(node)).collect();
-            if names.is_empty() { "none".to_owned() } else { names.join(", ") }
+    /// How far each format of a class reaches, in km.
+    pub(crate) fn reaches_of<'a>(&'a self, class: &'a Class) -> impl Iterator<Item = f64> + 'a {
+        let (own, shared) = match &class.demand {
+            Demand::Bitrate { formats, .. } if formats.is_empty() => (&[][..], &self.modulations[..]),
+            Demand::Bitrate { formats, .. } => (&formats[..], &[][..]),
+            Demand::Slots(_) => (&[][..], &[][..]),
         };
-        let routes = |table: &RouteTable| format!("{} for {}", table.paths.len(), counted(table.pairs.len(), "pair"));
-        let traffic = match &self.offered {
-            Offered::Uniform => None,
-            Offered::Weights(weights) => Some(format!("weights for {}", counted(weights.len(), "pair"))),
-            Offered::Rates(rates) => Some(format!("rates for {}", counted(rates.table.len(), "pair"))),
-        };
-        let modulations: Vec<_> = self.modulations.iter().map(|format| format.name.as_str()).collect();
-        let all = [
-            ("network", Some(self.network.title())),
-            ("slots", self.network.slots_text()),
-            ("classes", Some(class::describe(&self.classes))),
-            ("mode", Some(self.mode.to_string())),
-            ("load", self.load.map(|load| format!("{} Erlang", spell_rounded(load)))),
-            ("routes", self.routes.as_deref().map(routes)),
-            ("traffic", traffic),
-            ("guard", (self.guard > 0).then(|| counted(self.guard, "slot"))),
-            ("modulations", (!modulations.is_empty()).then(|| modulations.join(", "))),
-            ("slot width", (self.slot_ghz != DEFAULT_SLOT_GHZ).then(|| format!("{} GHz", spell(self.slot_ghz)))),
-            ("converters", self.converters.as_deref().map(names)),
-            ("connections", self.two_way.then(|| "two-way".to_owned())),
-            ("policy", self.policy.as_ref().map(|strategy| strategy.name().to_owned())),
-        ];
-        all.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
+        let reaches = own.iter().map(|format| format.reach).chain(shared.iter().map(|format| format.reach));
+        reaches.chain(class.width().map(|_| None)).map(|reach| reach.unwrap_or(f64::INFINITY))
     }
 }
 
@@ -269,17 +248,4 @@ fn checked_classes(classes: &[Class]) -> Result<Arc<[Class]>> {
         bail!("the classes mix widths and bit rates, which bandwidth blocking cannot weigh together; use one kind");
     }
     Ok(classes.into())
-}
-
-impl fmt::Display for Scenario {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let lines: Vec<_> = self.settings().iter().map(|(name, value)| format!("{name}: {value}")).collect();
-        f.write_str(&lines.join("\n"))
-    }
-}
-
-impl fmt::Debug for Scenario {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_map().entries(self.settings()).finish()
-    }
 }

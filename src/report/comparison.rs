@@ -3,12 +3,12 @@
 use super::grid::{Entry, Grid};
 use crate::model::check::grouped;
 use crate::solve::outcome::{Summary, spell_estimate};
+use crate::study::cell::Cell;
 use crate::study::label::label_text;
 use crate::study::metric::Scale;
-use crate::study::provenance::Provenance;
-use crate::study::table::{Cell, Table, coordinates};
+use crate::study::table::{Table, coordinates};
 use serde_json::Value;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 pub(super) fn is_simulated(summary: &Summary) -> bool {
     matches!(summary.method.as_str(), "simulate" | "rare")
@@ -52,9 +52,9 @@ impl<'a> Footnotes<'a> {
             *count += 1;
         }
         let solved = || cells.iter().filter_map(Cell::summary);
-        let solved_count = solved().count();
+        let (solved_count, rows) = (solved().count(), cells.iter().filter(|cell| cell.is_row()).count());
         let holds_for_all = |note: &&str| {
-            uses[note] == cells.len()
+            uses[note] == rows
                 || (uses[note] > 1
                     && solved_count == uses[note]
                     && solved().all(|cell| cell.notes.iter().any(|own| own == note)))
@@ -75,97 +75,138 @@ impl<'a> Footnotes<'a> {
     }
 }
 
+/// What a legend has to explain.
+#[derive(Default)]
+struct Seen {
+    intervals: bool,
+    errors: bool,
+    lumped_reach: bool,
+}
+
 impl Table {
     /// Whether the method of a column can differ from cell to cell.
     fn chooses_method(&self, column: usize) -> bool {
-        let solvers = match &self.contents.provenance {
-            Provenance::Live { solvers, .. } => solvers.as_slice(),
-            Provenance::Read(origin) => &origin.solvers,
-            Provenance::Unknown => return self.contents.columns[column] == "auto",
-        };
-        solvers.get(column).is_some_and(|solver| solver.method.name() == "auto")
+        let solver = self.contents.provenance.solvers().get(column);
+        solver.map_or(self.contents.columns[column].as_str(), |solver| solver.method.name()) == "auto"
     }
 
-    pub(crate) fn grid(&self) -> Grid {
-        let (table, metric) = (&self.contents, self.shown);
-        let footnotes = Footnotes::new(&table.cells);
-        let (mut has_intervals, mut has_errors) = (false, false);
-        let mut rows = Vec::with_capacity(table.points());
-        for point in 0..table.points() {
-            let labels =
-                table.axes.iter().zip(coordinates(&table.axes, point)).map(|(axis, index)| &axis.values[index]);
-            let mut row: Vec<_> = labels
-                .map(|label| if label.is_number() { Entry::Figure } else { Entry::Text }(label_text(label)))
-                .collect();
-            let cells = table.cells_at(point);
-            let compared = best(cells).filter(|_| matches!(metric.scale, Scale::Probability | Scale::Share));
-            let best = compared.map(|summary| (metric.read)(summary).0).filter(|&best| best > 0.0);
-            for (column, cell) in cells.iter().enumerate() {
-                let Some(summary) = cell.summary() else {
-                    row.push(Entry::Figure(format!(
-                        "{}{}",
-                        if *cell == Cell::Unfinished { "?" } else { "–" },
-                        footnotes.marks(cell)
-                    )));
-                    continue;
-                };
-                let (value, half_width) = (metric.read)(summary);
-                let mut words = vec![match metric.scale {
-                    Scale::Probability => spell_estimate(value, half_width),
-                    Scale::Share => format!("{value:.4}"),
-                    Scale::Count => grouped(value as u64),
-                    Scale::Amount => format!("{value:.2e}"),
-                }];
-                let error = best.filter(|_| is_approximate(summary)).map(|best| spell_error(value, best));
-                (has_intervals, has_errors) =
-                    (has_intervals || (half_width > 0.0 && value > 0.0), has_errors || error.is_some());
-                words.extend(error);
-                if self.chooses_method(column) && ["exact", "simulate", "rare"].contains(&summary.method.as_str()) {
-                    words.push(format!("by {}", summary.method));
-                }
-                row.push(Entry::Figure(words.join(" ") + footnotes.marks(cell).as_str()));
+    /// The settings of the scenarios, and of the solvers whose names do not show them.
+    pub(super) fn heading(&self) -> Vec<(String, String)> {
+        let table = &self.contents;
+        let described = table.provenance.solvers().iter().zip(&table.columns).filter_map(|(solver, column)| {
+            let method = (!column.starts_with(solver.method.name())).then(|| solver.method.name().to_owned());
+            let options =
+                solver.options.given().into_iter().map(|(name, value)| format!("{name} {}", label_text(&value)));
+            let words = method.into_iter().chain(options).collect::<Vec<_>>().join(", ");
+            let is_named_here = !self.spread.is_empty() && table.columns.len() == 1;
+            match words.is_empty() || column.contains(&words) {
+                true => is_named_here.then(|| column.clone()),
+                false => Some(format!("{column} ({words})")),
             }
-            rows.push(row);
-        }
-        let legend = [
-            (has_intervals, "± 95% half-width"),
-            (has_errors, "(error) against the exact value, else the simulated one"),
-            (table.cells.contains(&Cell::Unfinished), "? not finished"),
-        ];
-        let legend: Vec<_> = legend.into_iter().filter(|(applies, _)| *applies).map(|(_, text)| text).collect();
-        let mut settings = table.fixed.clone();
-        settings.push(("metric".into(), metric.title.into()));
-        let grid = Grid {
-            settings,
-            header: table.axes.iter().map(|axis| axis.name.clone()).chain(table.columns.iter().cloned()).collect(),
-            rows,
-            notes: (!legend.is_empty()).then(|| legend.join("; ")).into_iter().chain(footnotes.lines).collect(),
-        };
-        self.with_values_beside(grid)
+        });
+        let described = Some(described.collect::<Vec<_>>().join(", ")).filter(|solvers| !solvers.is_empty());
+        table.fixed.iter().cloned().chain(described.map(|solvers| ("solver".into(), solvers))).collect()
     }
 
-    fn with_values_beside(&self, mut grid: Grid) -> Grid {
-        let Some((name, values)) = self.beside.as_deref() else { return grid };
-        let (axes, columns) = (self.contents.axes.len(), self.contents.columns.len());
-        let entry = |value: &Value| match value.as_f64() {
+    fn figure(&self, index: usize, footnotes: &Footnotes, seen: &mut Seen) -> String {
+        let (table, metric) = (&self.contents, self.shown);
+        let (cell, column) = (&table.cells[index], index % table.columns.len());
+        let Some(summary) = cell.summary().filter(|summary| !(metric.read)(summary).0.is_nan()) else {
+            let mark = match cell {
+                Cell::Unfinished => "?",
+                Cell::Absent => "",
+                _ => "–",
+            };
+            return format!("{mark}{}", footnotes.marks(cell));
+        };
+        let (value, half_width) = (metric.read)(summary);
+        let mut words = vec![match metric.scale {
+            Scale::Probability => spell_estimate(value, half_width),
+            Scale::Share => format!("{value:.4}"),
+            Scale::Count => grouped(value as u64),
+            Scale::Amount => format!("{value:.2e}"),
+        }];
+        let is_compared = is_approximate(summary) && matches!(metric.scale, Scale::Probability | Scale::Share);
+        let best = best(table.cells_at(index / table.columns.len())).filter(|_| is_compared);
+        let error =
+            best.map(|best| (metric.read)(best).0).filter(|&best| best > 0.0).map(|best| spell_error(value, best));
+        seen.intervals |= half_width > 0.0 && value > 0.0;
+        seen.errors |= error.is_some();
+        seen.lumped_reach |= metric.name == "resource_bp" && summary.reach_bp.is_nan();
+        words.extend(error);
+        if self.chooses_method(column) && ["exact", "simulate", "rare"].contains(&summary.method.as_str()) {
+            words.push(format!("by {}", summary.method));
+        }
+        words.join(" ") + footnotes.marks(cell).as_str()
+    }
+
+    /// "FF-KSP", "load 100", or with several solvers "load 100, exact".
+    fn column_name(&self, place: &[usize]) -> String {
+        let (table, solver) = (&self.contents, place[self.spread.len()]);
+        let labels = self.spread.iter().zip(place).map(|(&axis, &value)| table.axes[axis].name_of(value));
+        let solver = (self.spread.is_empty() || table.columns.len() > 1).then(|| table.columns[solver].clone());
+        labels.chain(solver).collect::<Vec<_>>().join(", ")
+    }
+
+    fn entry_beside(&self, value: &Value) -> Entry {
+        match value.as_f64() {
             Some(number) if number != 0.0 && self.shown.scale == Scale::Probability => {
                 Entry::Figure(format!("{number:e}"))
             }
             Some(_) => Entry::Figure(label_text(value)),
             None if value.is_null() => Entry::Figure("–".into()),
             None => Entry::Text(label_text(value)),
-        };
-        for column in (0..columns)
-            .rev()
-            .filter(|&column| values.iter().skip(column).step_by(columns).any(|value| !value.is_null()))
-        {
-            grid.header.insert(axes + column + 1, name.clone());
-            grid.rows
-                .iter_mut()
-                .zip(values.chunks(columns))
-                .for_each(|(row, values)| row.insert(axes + column + 1, entry(&values[column])));
         }
-        grid
+    }
+
+    pub(crate) fn grid(&self) -> Grid {
+        let table = &self.contents;
+        let down: Vec<usize> = (0..table.axes.len()).filter(|axis| !self.spread.contains(axis)).collect();
+        // The cells by the values of their row, and then by those of their column and their solver.
+        let mut placed = BTreeMap::<Vec<usize>, BTreeMap<Vec<usize>, usize>>::new();
+        let (mut columns, mut have_values_beside) = (BTreeSet::new(), BTreeSet::new());
+        for index in self.rows().map(|row| row.index) {
+            let at = coordinates(&table.axes, index / table.columns.len());
+            let column: Vec<_> =
+                self.spread.iter().map(|&axis| at[axis]).chain([index % table.columns.len()]).collect();
+            if self.beside.as_ref().is_some_and(|beside| !beside.1[index].is_null()) {
+                have_values_beside.insert(column.clone());
+            }
+            columns.insert(column.clone());
+            placed.entry(down.iter().map(|&axis| at[axis]).collect()).or_default().insert(column, index);
+        }
+        let beside = |column: &Vec<usize>| self.beside.as_deref().filter(|_| have_values_beside.contains(column));
+        let (footnotes, mut seen) = (Footnotes::new(&table.cells), Seen::default());
+        let row = |(at, cells): (&Vec<usize>, &BTreeMap<Vec<usize>, usize>)| {
+            let labels = down.iter().zip(at).map(|(&axis, &value)| &table.axes[axis].values[value]);
+            let mut row: Vec<_> = labels
+                .map(|label| if label.is_number() { Entry::Figure } else { Entry::Text }(label_text(label)))
+                .collect();
+            for column in &columns {
+                let cell = cells.get(column);
+                row.push(Entry::Figure(cell.map_or(String::new(), |&cell| self.figure(cell, &footnotes, &mut seen))));
+                let value = |(_, values): &(String, Vec<Value>)| cell.map_or(Value::Null, |&cell| values[cell].clone());
+                row.extend(beside(column).map(|beside| self.entry_beside(&value(beside))));
+            }
+            row
+        };
+        let rows = placed.iter().map(row).collect();
+        let legend = [
+            (seen.intervals, "± 95% half-width"),
+            (seen.errors, "(error) against the exact value, else the simulated one"),
+            (seen.lumped_reach, "older cells include the blocking by reach"),
+            (table.cells.contains(&Cell::Unfinished), "? not finished"),
+        ];
+        let legend: Vec<_> = legend.into_iter().filter(|(applies, _)| *applies).map(|(_, text)| text).collect();
+        let names = columns.iter().flat_map(|column| {
+            std::iter::once(self.column_name(column)).chain(beside(column).map(|beside| beside.0.clone()))
+        });
+        Grid {
+            settings: self.heading().into_iter().chain([("metric".into(), self.shown.title.into())]).collect(),
+            header: down.iter().map(|&axis| table.axes[axis].name.clone()).chain(names).collect(),
+            rows,
+            notes: (!legend.is_empty()).then(|| legend.join("; ")).into_iter().chain(footnotes.lines).collect(),
+        }
     }
 }
 

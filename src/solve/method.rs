@@ -32,6 +32,11 @@ impl Method {
         METHODS.iter().find(|(_, method)| *method == self).map_or("", |pair| pair.0)
     }
 
+    /// Unlike the approximations, which take moments.
+    pub fn may_be_long(self) -> bool {
+        matches!(self, Self::Exact | Self::Optimal | Self::Simulate | Self::Auto)
+    }
+
     pub fn options(self) -> &'static [&'static str] {
         match self {
             Self::Exact => &["max_states", "tolerance", "max_iterations"],

@@ -1,9 +1,11 @@
 //! What a solver returns.
 
+use super::groups::Groups;
 use crate::model::check::grouped;
 use crate::model::network::Network;
 use serde::{Deserialize, Serialize};
 use std::fmt;
+use std::sync::Arc;
 
 /// The figures of one solved scenario, over all classes and pairs.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -31,6 +33,9 @@ pub struct Summary {
     pub continuity_bp: f64,
     /// The part of `bp` that a custom policy turned down although it fitted.
     pub refused_bp: f64,
+    /// The part of `bp` for which no format reaches.
+    #[serde(default)]
+    pub reach_bp: f64,
     /// False when the solver stopped short of its tolerance or precision; a note says why.
     pub converged: bool,
     /// The reachable states of the exact chain, before any lumping; else 0.
@@ -88,6 +93,8 @@ pub struct LinkOutcome {
     pub utilisation: f64,
     /// The blocking of the requests whose first route crosses it.
     pub bp: f64,
+    /// Half the width of the 95% interval of `bp`.
+    pub half_width: f64,
 }
 
 /// A solved scenario. It dereferences to its [`Summary`], so that `outcome.bp` works.
@@ -103,6 +110,7 @@ pub struct Outcome {
     /// In the order of the network's links.
     pub by_link: Vec<LinkOutcome>,
     pub(crate) network: Network,
+    pub(crate) groups: Arc<Groups>,
 }
 
 impl std::ops::Deref for Outcome {
@@ -144,6 +152,7 @@ impl fmt::Display for Outcome {
         writeln!(f, "bandwidth    {}", spell_estimate(self.bandwidth_bp, self.bandwidth_half_width))?;
         if self.bp > 0.0 {
             let causes = [
+                ("reach", self.reach_bp),
                 ("resource", self.resource_bp),
                 ("fragmentation", self.fragmentation_bp),
                 ("continuity", self.continuity_bp),

@@ -1,49 +1,16 @@
 //! A solver's answer for each flow, and how it is summed by class, pair and link.
 
+pub(crate) use super::groups::{Estimate, Groups};
 use super::outcome::{ClassOutcome, LinkOutcome, Outcome, PairOutcome, Summary};
+use super::reach::unreached_flows;
 use crate::allocate::admission::{CAUSES, Cause};
-use crate::allocate::instance::{Flow, Instance};
+use crate::allocate::instance::Instance;
 use crate::model::control::Control;
 use crate::model::error::{Error, Result};
+use std::sync::Arc;
 
-/// A probability and its half-width.
-pub(crate) type Estimate = (f64, f64);
-
-/// The blocking of the groups of flows that an outcome reports.
-pub(crate) struct Groups {
-    pub all: Estimate,
-    pub bandwidth: Estimate,
-    pub classes: Vec<Estimate>,
-    /// By the index of the pair in the route table.
-    pub pairs: Vec<Estimate>,
-}
-
-impl Groups {
-    /// Estimates each group from its flows, each of which comes with a weight.
-    pub fn estimate(instance: &Instance, of: impl Fn(&mut dyn Iterator<Item = (usize, f64)>) -> Estimate) -> Self {
-        let (flows, classes) = (&instance.flows, &instance.scenario.classes);
-        let mut by_class = vec![Vec::new(); classes.len()];
-        flows.iter().zip(0_u32..).for_each(|(flow, index)| by_class[flow.class as usize].push(index));
-        let bandwidth = |flow: &Flow| classes[flow.class as usize].bandwidth();
-        let mean_bandwidth: f64 = flows.iter().map(|flow| flow.share * bandwidth(flow)).sum();
-        let mut pairs = vec![(0.0, 0.0); instance.routes.pairs.len()];
-        let mut first = 0;
-        for run in flows.chunk_by(|a, b| a.pair == b.pair) {
-            pairs[run[0].pair as usize] = of(&mut (first..first + run.len()).map(|flow| (flow, 1.0)));
-            first += run.len();
-        }
-        let of_class = |members: &Vec<u32>| match members.is_empty() {
-            true => (0.0, 0.0),
-            false => of(&mut members.iter().map(|&flow| (flow as usize, 1.0))),
-        };
-        Self {
-            all: of(&mut (0..flows.len()).map(|flow| (flow, 1.0))),
-            bandwidth: of(&mut flows.iter().map(|flow| bandwidth(flow) / mean_bandwidth).enumerate()),
-            classes: by_class.iter().map(of_class).collect(),
-            pairs,
-        }
-    }
-}
+/// What is left of a difference of two equal sums.
+const ROUNDING: f64 = 1e-12;
 
 pub(crate) struct Solution {
     /// The method's own fields; the probabilities are filled in from the rest.
@@ -57,12 +24,14 @@ pub(crate) struct Solution {
     pub causes: [f64; CAUSES],
     /// From a simulation; otherwise they follow from `blocked`.
     pub groups: Option<Groups>,
+    /// The counted share of the requests that no format reaches; otherwise it follows from the traffic.
+    pub unreached: Option<f64>,
 }
 
 impl Solution {
     pub fn new(method: &str, blocked: Vec<f64>, causes: [f64; CAUSES]) -> Self {
         let summary = Summary { method: method.into(), converged: true, ..Summary::default() };
-        Self { summary, blocked, rerouted: Vec::new(), causes, groups: None }
+        Self { summary, blocked, rerouted: Vec::new(), causes, groups: None, unreached: None }
     }
 
     /// Without any connection, a request is blocked only if no route can ever carry it.
@@ -90,7 +59,7 @@ impl Solution {
                 (lost / offered, 0.0)
             })
         });
-        let by_link = self.by_link(instance, control)?;
+        let by_link = self.by_link(instance, &groups, control)?;
         if !(groups.all.0.is_finite() && groups.all.1.is_finite()) {
             return Err(Error::declined(
                 "the rates are too far apart for this solver's arithmetic; use another solver",
@@ -104,28 +73,41 @@ impl Solution {
         let all_causes: f64 = self.causes.iter().sum();
         [summary.resource_bp, summary.fragmentation_bp, summary.continuity_bp, summary.refused_bp] =
             self.causes.map(|part| if part > 0.0 { part / all_causes * summary.bp } else { 0.0 });
+        // The solvers count these with the requests that find too few slots.
+        let of_traffic = || unreached_flows(instance).fold(0.0, |sum, flow| sum + instance.flows[flow].share);
+        summary.reach_bp = self.unreached.unwrap_or_else(of_traffic).min(summary.resource_bp);
+        let rest = summary.resource_bp - summary.reach_bp;
+        summary.resource_bp = if rest > ROUNDING * summary.reach_bp { rest } else { 0.0 };
         let slots = || instance.slots.iter().map(|&slots| f64::from(slots));
         let used: f64 = by_link.iter().zip(slots()).map(|(link, slots)| link.utilisation * slots).sum();
         summary.utilisation = used / slots().sum::<f64>();
-        summary.notes.splice(0..0, instance.notes.iter().cloned());
+        // The instance tells of converters itself.
+        let unused = instance.scenario.unused_settings().into_iter();
+        let unused = unused.filter(|setting| setting.was_chosen && setting.name != "converters");
+        let unused = unused.map(|setting| format!("warning: not used: {}", setting.words(instance.scenario)));
+        summary.notes.splice(0..0, instance.notes.iter().cloned().chain(unused));
 
-        let classes = instance.scenario.classes.iter().zip(groups.classes);
-        let by_class =
-            classes.map(|(class, (bp, half_width))| ClassOutcome { class: class.clone(), bp: bp.min(1.0), half_width });
-        let by_pair = instance.flows.chunk_by(|a, b| a.pair == b.pair).map(|run| {
-            let (pair, (bp, half_width)) =
-                (&instance.routes.pairs[run[0].pair as usize], capped(groups.pairs[run[0].pair as usize]));
+        let by_class = instance.scenario.classes.iter().zip(&groups.classes).map(|(class, group)| {
+            let (bp, half_width) = capped(group.unwrap_or_default().requests);
+            ClassOutcome { class: class.clone(), bp, half_width }
+        });
+        let by_pair = instance.flows.chunk_by(|a, b| a.pair == b.pair).zip(&groups.pairs).map(|(run, group)| {
+            let (pair, (bp, half_width)) = (&instance.routes.pairs[run[0].pair as usize], capped(group.requests));
             PairOutcome { from: pair.from as usize, to: pair.to as usize, bp, half_width }
         });
-        let network = instance.scenario.network.clone();
-        Ok(Outcome { summary, by_class: by_class.collect(), by_pair: by_pair.collect(), by_link, network })
+        let (by_class, by_pair, network) = (by_class.collect(), by_pair.collect(), instance.scenario.network.clone());
+        Ok(Outcome { summary, by_class, by_pair, by_link, network, groups: Arc::new(groups) })
     }
 
     /// Utilisation follows from the accepted traffic by Little's law.
-    fn by_link(&self, instance: &Instance, control: &Control) -> Result<Vec<LinkOutcome>> {
+    fn by_link(&self, instance: &Instance, groups: &Groups, control: &Control) -> Result<Vec<LinkOutcome>> {
         let routes = &instance.routes;
-        // Slots in use, requests offered and requests lost.
-        let mut by_path = vec![[0.0; 3]; routes.paths.len()];
+        // Slots in use; and requests offered, lost and in doubt.
+        let mut by_path = vec![[0.0; 4]; routes.paths.len()];
+        for (run, group) in instance.flows.chunk_by(|a, b| a.pair == b.pair).zip(&groups.pairs) {
+            by_path[routes.pairs[run[0].pair as usize].paths.start as usize][3] =
+                group.requests.1 * run.iter().map(|flow| flow.share).sum::<f64>();
+        }
         for (flow, &blocked) in instance.flows.iter().zip(&self.blocked) {
             let mut remaining = 1.0 - blocked;
             for choice in flow.choices().rev() {
@@ -139,23 +121,28 @@ impl Solution {
             first_path[1] += flow.share;
             first_path[2] += flow.share * blocked;
         }
-        let mut sums = vec![[0.0; 3]; instance.slots.len()];
-        for (path, &[used, offered, lost]) in by_path.iter().enumerate() {
+        let mut sums = vec![[0.0; 4]; instance.slots.len()];
+        for (path, &[used, offered, lost, doubt]) in by_path.iter().enumerate() {
             control.check_sparsely(path)?;
             for &link in routes.links_of(path) {
                 sums[instance.fibre_of_link[link as usize] as usize][0] += used;
                 sums[link as usize][1] += offered;
                 sums[link as usize][2] += lost;
+                sums[link as usize][3] += doubt;
             }
         }
         let links = instance.scenario.network.links().iter().enumerate().map(|(i, link)| {
             let used = sums[instance.fibre_of_link[i] as usize][0];
-            let bp = if sums[i][1] > 0.0 { (sums[i][2] / sums[i][1]).min(1.0) } else { 0.0 };
+            let [_, offered, lost, doubt] = sums[i];
+            // Where the link has no estimate of its own: the error of a sum is at most the sum of the errors.
+            let of_pairs = if offered > 0.0 { (lost / offered, doubt / offered) } else { (0.0, 0.0) };
+            let (bp, half_width) = groups.links.get(i).copied().flatten().map_or(of_pairs, |group| group.requests);
             LinkOutcome {
                 from: link.from,
                 to: link.to,
                 utilisation: (used / f64::from(instance.slots[i])).min(1.0),
-                bp,
+                bp: bp.min(1.0),
+                half_width,
             }
         });
         Ok(links.collect())

@@ -1,7 +1,7 @@
 //! Whether a saved cell agrees with the same cell computed again.
 
+use super::cell::Cell;
 use super::columns::COLUMNS;
-use super::table::Cell;
 use crate::solve::outcome::Summary;
 use crate::solve::solver::Solver;
 
@@ -35,17 +35,20 @@ impl Standard {
 /// What differs, if anything does.
 pub(super) fn difference(saved: &Cell, again: &Cell, solver: &Solver, standard: Standard) -> Option<String> {
     let (saved, again) = match (saved, again) {
-        (Cell::Solved(saved), Cell::Solved(again)) => (saved, again),
-        (Cell::Solved(_), other) => {
+        (Cell::Solved(saved, _), Cell::Solved(again, _)) => (saved, again),
+        (Cell::Solved(..), other) => {
             return Some(format!("has figures, but is now declined: {}", other.notes().concat()));
         }
-        (_, Cell::Solved(again)) => {
+        (_, Cell::Solved(again, _)) => {
             // A newer algorithm may take on more.
             return matches!(standard, Standard::SameAlgorithm)
                 .then(|| format!("has no figures, but now gives bp {:e}", again.bp));
         }
         _ => return None,
     };
+    // Older cells count what is out of reach as short of resources.
+    let lumped = Summary { resource_bp: again.resource_bp + again.reach_bp, reach_bp: f64::NAN, ..again.clone() };
+    let again = if saved.reach_bp.is_nan() { &lumped } else { again };
     let (old, new) = (serde_json::to_value(saved).ok()?, serde_json::to_value(again).ok()?);
     let differing = |name: &str| {
         let allowed = match standard {
@@ -123,7 +126,7 @@ mod tests {
 
     #[test]
     fn an_older_approximation_is_held_to_its_documented_range() {
-        let cell = |bp: f64| Cell::Solved(Summary { bp, ..Summary::default() });
+        let cell = |bp: f64| Cell::Solved(Summary { bp, ..Summary::default() }, None);
         let agrees =
             |solver: Solver, bp: f64| difference(&cell(bp), &cell(0.01), &solver, Standard::among_older(1)).is_none();
         assert!(agrees(Solver::gap(), 0.019) && agrees(Solver::gap(), 0.0051) && agrees(Solver::ees(), 0.010_000_001));

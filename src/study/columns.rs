@@ -1,7 +1,10 @@
 //! The columns of a table of results.
 
+/// Saved only by a table that lacks some combinations of its axes, so that a lost row is still noticed.
+pub(crate) const ROW_COUNT: &str = "rows_in_table";
+
 /// The fields of a record after its axes. `seconds` is saved only by a table that shows it.
-pub(crate) const COLUMNS: [&str; 20] = [
+pub(crate) const COLUMNS: [&str; 22] = [
     "solver",
     "bp",
     "half_width",
@@ -13,6 +16,7 @@ pub(crate) const COLUMNS: [&str; 20] = [
     "fragmentation_bp",
     "continuity_bp",
     "refused_bp",
+    "reach_bp",
     "method",
     "converged",
     "states",
@@ -22,4 +26,5 @@ pub(crate) const COLUMNS: [&str; 20] = [
     "seed",
     "notes",
     "seconds",
+    ROW_COUNT,
 ];

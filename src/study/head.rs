@@ -1,6 +1,7 @@
 //! What a saved table says of itself: its version, its axes and its provenance.
 
 use super::metric::METRICS;
+use super::parts::By;
 use super::provenance::Origin;
 use super::table::Axis;
 use crate::model::error::{Error, Result, bail};
@@ -22,6 +23,12 @@ pub(crate) struct Head {
     pub metric: String,
     pub fixed: Map<String, Value>,
     pub axes: Vec<Axis>,
+    /// What the last axis splits each scenario into.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub by: Option<By>,
+    /// The axes that are printed side by side.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub columns: Vec<String>,
     pub solvers: Vec<String>,
     pub provenance: Option<Origin>,
 }
@@ -30,7 +37,8 @@ impl Head {
     /// Of a table of which nothing else is known.
     pub(super) fn bare(axes: Vec<Axis>, solvers: Vec<String>) -> Self {
         let metric = METRICS[0].name.into();
-        Self { format: FORMAT.into(), version: VERSION, metric, fixed: Map::new(), axes, solvers, provenance: None }
+        let (format, fixed, columns) = (FORMAT.into(), Map::new(), Vec::new());
+        Self { format, version: VERSION, metric, fixed, axes, by: None, columns, solvers, provenance: None }
     }
 }
 

@@ -10,7 +10,7 @@ use serde_json::{Map, Value};
 use std::path::Path;
 use std::sync::Arc;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Provenance {
     /// Of a table computed here. It is written out only when asked for.
     Live {
@@ -69,7 +69,69 @@ pub(super) fn scenario_from(document: Map<String, Value>) -> Result<Scenario> {
     document.build(Path::new(""))
 }
 
+pub(super) fn picked<T: Clone>(all: &[T], indices: &[usize]) -> Vec<T> {
+    indices.iter().map(|&index| all[index].clone()).collect()
+}
+
 impl Provenance {
+    pub fn solvers(&self) -> &[Solver] {
+        match self {
+            Self::Live { solvers, .. } => solvers,
+            Self::Read(origin) => &origin.solvers,
+            Self::Unknown => &[],
+        }
+    }
+
+    /// The numbers of its scenarios, solvers and cells.
+    pub(super) fn sizes(&self) -> Option<[usize; 3]> {
+        match self {
+            Self::Live { points, solvers, algorithms, .. } => Some([points.len(), solvers.len(), algorithms.len()]),
+            Self::Read(origin) => Some([origin.points.len(), origin.solvers.len(), origin.by_cell().len()]),
+            Self::Unknown => None,
+        }
+    }
+
+    pub(super) fn scenario_at(&self, point: usize) -> Result<Scenario> {
+        match self {
+            Self::Live { points, .. } => Ok(points[point].clone()),
+            Self::Read(origin) => origin.scenario_at(point),
+            Self::Unknown => bail!("the table does not say how it was computed"),
+        }
+    }
+
+    /// After these cells have been computed again.
+    pub(super) fn with_current_algorithm(&self, cells: &[usize]) -> Self {
+        let (mut renewed, solvers) = (self.clone(), self.solvers());
+        let versions = match &mut renewed {
+            Self::Live { algorithms, .. } => algorithms,
+            Self::Read(origin) => {
+                origin.cell_algorithm_versions = origin.by_cell();
+                &mut origin.cell_algorithm_versions
+            }
+            Self::Unknown => return renewed,
+        };
+        cells.iter().for_each(|&cell| versions[cell] = solvers[cell % solvers.len()].method.algorithm_version());
+        renewed
+    }
+
+    /// Of the scenarios, solvers and cells with these indices.
+    pub(super) fn of_some(&self, points: &[usize], solvers: &[usize], cells: &[usize]) -> Self {
+        let solvers = picked(self.solvers(), solvers);
+        match self {
+            Self::Live { points: all, algorithms, inputs, .. } => {
+                let (points, algorithms) = (Arc::new(picked(all, points)), picked(algorithms, cells));
+                Self::Live { points, solvers, algorithms, inputs: inputs.clone() }
+            }
+            Self::Read(origin) => {
+                let cell_algorithm_versions = picked(&origin.by_cell(), cells);
+                let algorithm_versions = cell_algorithm_versions[..solvers.len()].to_vec();
+                let (points, rest) = (picked(&origin.points, points), (**origin).clone());
+                Self::Read(Box::new(Origin { points, solvers, algorithm_versions, cell_algorithm_versions, ..rest }))
+            }
+            Self::Unknown => Self::Unknown,
+        }
+    }
+
     pub fn origin(&self) -> Option<Origin> {
         let (points, solvers, algorithms, inputs) = match self {
             Self::Live { points, solvers, algorithms, inputs } => (points, solvers, algorithms, inputs),

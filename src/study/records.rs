@@ -1,15 +1,15 @@
 //! A table as one record a cell, which is how CSV and JSON hold it, and the way back.
 
-use super::columns::COLUMNS;
+use super::cell::{Cell, OF_THE_WHOLE, summary_from};
+use super::columns::{COLUMNS, ROW_COUNT};
 use super::head::{Head, Record, checked_head};
 use super::metric::Metric;
 use super::provenance::Provenance;
 use super::saved_csv::order::in_order;
 use super::saved_csv::{Saved, find_header, from_csv, is_header};
-use super::table::{Cell, Contents, Row, Table};
+use super::table::{Contents, Row, Table};
 use crate::formats::{ReadOptions, json, warnings};
 use crate::model::error::{Error, Result, bail};
-use crate::solve::outcome::Summary;
 use serde_json::{Map, Value};
 use std::path::Path;
 use std::sync::Arc;
@@ -26,7 +26,7 @@ impl Row<'_> {
         record.extend(
             COLUMNS
                 .iter()
-                .filter(|&&name| timed || name != "seconds")
+                .filter(|&&name| name != ROW_COUNT && (timed || name != "seconds"))
                 .map(|&name| (name.to_owned(), figures[name].take())),
         );
         record
@@ -35,7 +35,11 @@ impl Row<'_> {
 
 impl Table {
     pub(crate) fn records(&self) -> impl Iterator<Item = Record> {
-        self.timed_records(self.shown.name == "seconds")
+        let count = Some(self.rows().len()).filter(|&count| count < self.contents.cells.len());
+        self.timed_records(self.shown.name == "seconds").map(move |mut record| {
+            record.extend(count.map(|count| (ROW_COUNT.to_owned(), count.into())));
+            record
+        })
     }
 
     pub(crate) fn timed_records(&self, timed: bool) -> impl Iterator<Item = Record> {
@@ -50,6 +54,8 @@ impl Table {
         let table = &self.contents;
         let mut head = Head::bare(table.axes.clone(), table.columns.clone());
         head.metric = self.shown.name.into();
+        head.by = table.by;
+        head.columns = self.spread.iter().map(|&axis| table.axes[axis].name.clone()).collect();
         head.fixed = table.fixed.iter().map(|(name, value)| (name.clone(), value.as_str().into())).collect();
         head.provenance = table.provenance.origin();
         head
@@ -108,26 +114,35 @@ fn assemble(head: Head, records: Vec<Record>) -> Result<Table> {
     if records.is_empty() {
         bail!("the table has no records; save it again, whole");
     }
-    let (numbers, records): (Vec<usize>, Vec<Record>) = in_order(&head, records)?.into_iter().unzip();
-    let cells = records
-        .iter()
-        .zip(numbers)
-        .map(|(record, number)| cell_of(record).map_err(|e| e.at(format!("record {number}"))));
-    let own = |name: &String| COLUMNS.contains(&name.as_str()) || head.axes.iter().any(|axis| axis.name == *name);
-    let values = |name: &String| records.iter().map(|record| record.get(name).cloned().unwrap_or_default()).collect();
-    let beside = records[0].keys().find(|name| !own(name)).map(|name| Arc::new((name.clone(), values(name))));
+    if head.by.is_some_and(|by| head.axes.last().is_none_or(|axis| axis.name != by.name())) {
+        bail!("its axes do not match its breakdown; save it again, whole");
+    }
+    let own = |name: &&String| COLUMNS.contains(&name.as_str()) || head.axes.iter().any(|axis| axis.name == **name);
+    let beside = records[0].keys().find(|name| !own(name)).cloned();
+    let records = in_order(&head, records)?;
+    let cells = records.iter().map(|placed| match placed {
+        Some((number, record)) => cell_of(record, head.by.is_some()).map_err(|e| e.at(format!("record {number}"))),
+        None => Ok(Cell::Absent),
+    });
+    let beside = beside.map(|name| {
+        let values = records.iter().map(|placed| placed.as_ref().and_then(|own| own.1.get(&name)).cloned());
+        let values = values.map(Option::unwrap_or_default).collect();
+        Arc::new((name, values))
+    });
     let contents = Contents {
         cells: cells.collect::<Result<_>>()?,
         fixed: head.fixed.iter().map(|(name, value)| (name.clone(), super::label::label_text(value))).collect(),
         axes: head.axes,
+        by: head.by,
         columns: head.solvers,
         provenance: head.provenance.map_or(Provenance::Unknown, |origin| Provenance::Read(Box::new(origin))),
         warnings: Vec::new(),
     };
-    Ok(Table { contents: Arc::new(contents), shown: Metric::named(&head.metric)?, beside })
+    let table = Table { contents: Arc::new(contents), shown: Metric::named(&head.metric)?, beside, spread: Vec::new() };
+    head.columns.iter().try_fold(table, |table, axis| table.columns(axis))
 }
 
-fn cell_of(record: &Record) -> Result<Cell> {
+fn cell_of(record: &Record, of_a_part: bool) -> Result<Cell> {
     if record.get("bp").is_none_or(Value::is_null) {
         if record.get("half_width").is_some_and(Value::is_number) {
             bail!("bp is empty, although the cell has other figures; take the table as it was saved");
@@ -138,9 +153,12 @@ fn cell_of(record: &Record) -> Result<Cell> {
     let mut figures = record.clone();
     // Tools drop a column that is empty.
     figures.entry("notes").or_insert(Value::Array(Vec::new()));
-    let mut summary: Summary = serde_json::from_value(figures.into()).map_err(|error| {
-        let is_lost =
-            |name: &&str| !["seed", "notes", "seconds"].contains(name) && record.get(*name).is_none_or(Value::is_null);
+    let mut summary = summary_from(figures.into(), of_a_part).map_err(|error| {
+        let may_lack = |name: &&str| {
+            ["seed", "notes", "seconds", "reach_bp", ROW_COUNT].contains(name)
+                || (of_a_part && OF_THE_WHOLE.contains(name))
+        };
+        let is_lost = |name: &&str| !may_lack(name) && record.get(*name).is_none_or(Value::is_null);
         let lost: Vec<&str> = COLUMNS.into_iter().filter(is_lost).collect();
         Error::invalid(match lost[..] {
             [] => format!("a figure is no number ({error})"),
@@ -151,5 +169,5 @@ fn cell_of(record: &Record) -> Result<Cell> {
     if !(0.0..=1.0).contains(&summary.bp) || summary.half_width < 0.0 {
         bail!("bp {} ± {} is no probability", summary.bp, summary.half_width);
     }
-    Ok(Cell::Solved(summary))
+    Ok(Cell::Solved(summary, None))
 }

@@ -1,12 +1,14 @@
 //! Computes the cells of a sweep: from the store, on this machine, or on a cluster.
 
+use super::cell::Cell;
 use super::metric::METRICS;
 use super::provenance::{self, Provenance};
 use super::slurm::Slurm;
 use super::store::{Key, Lookup, ScenarioHash, Store};
-use super::sweep::{MOST_CELLS, Sweep};
-use super::table::{Cell, Contents, Table, cell_name};
+use super::sweep::Sweep;
+use super::table::{Contents, MOST_CELLS, Table, cell_name};
 use super::tasks::{self, Job};
+use super::true_labels::check_overridden;
 use super::workers::{in_order, solve_cell};
 use crate::allocate::instance::Instance;
 use crate::model::check::{counted, grouped};
@@ -111,6 +113,7 @@ impl Sweep {
                 grouped(MOST_CELLS as u64)
             );
         }
+        check_overridden(&self.axes, &self.points)?;
         let (store, store_failure) =
             match self.store.as_deref().filter(|_| !matches!(place, Place::Nowhere)).map(Store::open).transpose() {
                 Ok(store) => (store, None),
@@ -131,7 +134,7 @@ impl Sweep {
                 .repeat(self.points.len()),
             store,
             keys: Vec::new(),
-            warnings: Vec::new(),
+            warnings: self.warnings.clone(),
             store_failure: Mutex::new(store_failure),
         };
         let (planned, stopped) = match run.fill(place) {
@@ -149,13 +152,14 @@ impl Sweep {
         let contents = Contents {
             fixed: self.fixed(),
             axes: self.axes.clone(),
+            by: None,
             columns: run.columns,
             cells: run.cells,
             provenance,
             warnings: run.warnings,
         };
         Ok(Finished {
-            table: Table { contents: Arc::new(contents), shown: METRICS[0], beside: None },
+            table: Table { contents: Arc::new(contents), shown: METRICS[0], beside: None, spread: Vec::new() },
             stopped,
             store_failure,
             planned,
@@ -210,11 +214,13 @@ impl<'a> Run<'a> {
             };
             Ok(self.solvers.iter().map(find).collect::<Vec<_>>())
         };
+        let lacks_reach = |cell: &Cell| cell.summary().is_some_and(|summary| summary.reach_bp.is_nan());
         let mut faults = Vec::new();
         for points in self.sweep.points.chunks(4096) {
             for found in points.par_iter().map(of_point).collect::<Result<Vec<_>>>()?.into_iter().flatten() {
                 let cell = self.keys.len();
                 self.keys.push(match found {
+                    Some((Lookup::Found(found), _, key)) if self.sweep.refresh && lacks_reach(&found) => Some(key),
                     Some((Lookup::Found(found), version, _)) if found.is_lasting() => {
                         (self.cells[cell], self.algorithms[cell]) = (found, version);
                         None
@@ -266,7 +272,7 @@ impl<'a> Run<'a> {
     fn check(&mut self) -> Result<()> {
         let notes = self.check_points()?;
         for (cells, notes) in self.cells.chunks_mut(self.solvers.len()).zip(notes) {
-            cells.fill(Cell::Solved(Summary { notes, ..Default::default() }));
+            cells.fill(Cell::Solved(Summary { notes, ..Default::default() }, None));
         }
         Ok(())
     }

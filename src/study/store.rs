@@ -1,18 +1,19 @@
 //! A folder of finished cells, each under a hash of all that decides it.
 
-use super::table::Cell;
+use super::cell::{Cell, summary_from};
 use crate::formats::inputs::hex;
 use crate::model::error::{Error, Result};
 use crate::solve::exact::DEPENDS_ON_MEMORY;
 use crate::solve::solver::Solver;
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 use sha2::{Digest, Sha256};
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 const FORMAT: &str = "eonscript-cell";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct Record {
@@ -37,7 +38,7 @@ impl ScenarioHash {
 
     /// For a version of the solver's algorithm. The name of the column plays no part.
     pub fn key(&self, solver: &Solver, algorithm: u32) -> Key {
-        let settings = serde_json::json!([solver.method.name(), solver.options.given(), algorithm]);
+        let settings = json!([solver.method.name(), solver.options.given(), algorithm]);
         Key(hex(&self.0.clone().chain_update(settings.to_string()).finalize()))
     }
 }
@@ -60,6 +61,22 @@ fn checksum(key: &Key, result: &Value) -> String {
 }
 
 impl Cell {
+    fn stored(&self) -> Value {
+        match self {
+            Self::Solved(summary, None) => json!({ "solved": summary }),
+            Self::Solved(summary, Some(parts)) => json!({ "solved": summary, "parts": parts }),
+            other => json!({ "declined": other.notes().concat() }),
+        }
+    }
+
+    fn from_stored(mut result: Map<String, Value>) -> Option<Self> {
+        if let Some(why) = result.get("declined") {
+            return Some(Self::Declined(why.as_str()?.into()));
+        }
+        let parts = result.remove("parts").map(serde_json::from_value).transpose().ok()?;
+        Some(Self::Solved(summary_from(result.remove("solved")?, false).ok()?, parts.map(Arc::new)))
+    }
+
     /// A refusal for lack of memory holds for one machine at one time.
     pub(super) fn is_lasting(&self) -> bool {
         !matches!(self, Self::Declined(why) if why.contains(DEPENDS_ON_MEMORY))
@@ -103,7 +120,8 @@ impl Store {
         let whole = serde_json::from_value::<Record>(record)
             .ok()
             .filter(|record| record.checksum == checksum(key, &record.result));
-        whole.and_then(|record| serde_json::from_value(record.result).ok()).map_or_else(damaged, Lookup::Found)
+        let result = whole.and_then(|record| serde_json::from_value(record.result).ok());
+        result.and_then(Cell::from_stored).map_or_else(damaged, Lookup::Found)
     }
 
     /// The rename makes the record appear whole or not at all. It is not synced: a record torn by
@@ -111,7 +129,7 @@ impl Store {
     pub(super) fn put(&self, key: &Key, cell: &Cell) -> Result<()> {
         let path = self.path(key);
         let write = || -> std::io::Result<()> {
-            let result = serde_json::to_value(cell)?;
+            let result = cell.stored();
             let record = Record {
                 format: FORMAT.into(),
                 version: VERSION,

@@ -1,8 +1,10 @@
 //! A study written as YAML: a scenario, axes, solvers and outputs.
 
-use super::sweep::Sweep;
+use super::output::Output;
+use super::sweep::{AXES, Sweep};
+use super::view::{Breakdown, Filter, Values, View};
 use crate::formats::document::shorthand::{Read, Shorthand, keyed, shorthand};
-use crate::formats::document::{ClassDocument, ScenarioDocument};
+use crate::formats::document::{ClassDocument, NetworkDocument, ScenarioDocument};
 use crate::formats::yaml;
 use crate::model::check::{non_negative, whole};
 use crate::model::error::{Result, choose};
@@ -12,11 +14,12 @@ use crate::model::network::Network;
 use crate::solve::solver::Solver;
 use serde::Deserialize;
 use serde::de::{self, IgnoredAny, MapAccess, Visitor};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub(crate) struct Study {
     pub sweep: Sweep,
     pub solvers: Vec<Solver>,
+    pub view: View,
     pub outputs: Vec<Output>,
 }
 
@@ -29,43 +32,27 @@ struct StudyFile {
     #[serde(default)]
     axes: Axes,
     solvers: Option<Vec<Solver>>,
+    by: Option<Breakdown>,
+    #[serde(default)]
+    filter: Filter,
+    #[serde(default)]
+    columns: Values,
     #[serde(default)]
     outputs: Vec<Output>,
-}
-
-#[derive(Deserialize)]
-#[serde(remote = "Self", deny_unknown_fields)]
-pub(crate) struct Output {
-    pub file: PathBuf,
-    pub metric: Option<String>,
-    #[serde(default)]
-    pub provenance: bool,
 }
 
 /// Axis values are checked as they are read, while the parser knows their line.
 struct Load(f64);
 struct Slots(usize);
 struct Guard(usize);
+struct RouteCount(usize);
 struct ModeName(String);
 
-shorthand!(StudyFile, Output, Load, Slots, Guard, ModeName);
+shorthand!(StudyFile, Load, Slots, Guard, RouteCount, ModeName);
 
 impl Shorthand for StudyFile {
     const EXPECTED: &str = "the keys version, scenario, axes, solvers and outputs";
     keyed!();
-}
-
-impl Shorthand for Output {
-    const EXPECTED: &str = "a file name, or {file: results.csv, metric: bandwidth_bp}";
-    keyed!();
-
-    fn from_text(text: &str) -> Option<Result<Self>> {
-        Some(Ok(Self { file: text.into(), metric: None, provenance: false }))
-    }
-
-    fn check(&self) -> Result<()> {
-        self.metric.iter().try_for_each(|name| super::metric::Metric::named(name).map(drop))
-    }
 }
 
 impl Shorthand for Load {
@@ -92,6 +79,14 @@ impl Shorthand for Guard {
     }
 }
 
+impl Shorthand for RouteCount {
+    const EXPECTED: &str = "a number of routes";
+
+    fn from_number(number: f64) -> Option<Result<Self>> {
+        Some(whole("k", number, 1, limits::ROUTES_PER_PAIR).map(Self))
+    }
+}
+
 impl Shorthand for ModeName {
     const EXPECTED: &str = "a mode, such as FF";
 
@@ -107,6 +102,8 @@ enum AxisValues {
     Slots(Vec<Slots>),
     Guard(Vec<Guard>),
     Classes(Vec<Vec<ClassDocument>>),
+    Network(Vec<NetworkDocument>),
+    RouteCount(Vec<RouteCount>),
 }
 
 /// In the order written.
@@ -126,10 +123,7 @@ impl Shorthand for AxisName {
     const EXPECTED: &str = "the name of an axis";
 
     fn from_text(text: &str) -> Option<Result<Self>> {
-        Some(
-            choose("axis", text, &["load", "mode", "slots", "guard", "classes", "heuristic"].map(|name| (name, name)))
-                .map(Self),
-        )
+        Some(choose("axis", text, &AXES.map(|name| (name, name))).map(Self))
     }
 }
 
@@ -148,6 +142,8 @@ impl<'de> Visitor<'de> for Axes {
                 "heuristic" => AxisValues::Heuristic(map.next_value()?),
                 "slots" => AxisValues::Slots(map.next_value()?),
                 "guard" => AxisValues::Guard(map.next_value()?),
+                "network" => AxisValues::Network(map.next_value()?),
+                "k" => AxisValues::RouteCount(map.next_value()?),
                 _ => AxisValues::Classes(map.next_value()?),
             });
         }
@@ -155,16 +151,17 @@ impl<'de> Visitor<'de> for Axes {
     }
 }
 
-fn with_axis(sweep: &Sweep, axis: &AxisValues) -> Result<Sweep> {
+fn with_axis(sweep: &Sweep, axis: &AxisValues, folder: &Path) -> Result<Sweep> {
     match axis {
         AxisValues::Load(loads) => sweep.over_loads(&loads.iter().map(|load| load.0).collect::<Vec<_>>()),
         AxisValues::Mode(modes) => sweep.over_modes(&modes.iter().map(|mode| &mode.0).collect::<Vec<_>>()),
         AxisValues::Heuristic(names) => sweep.over_heuristics(names),
         AxisValues::Slots(slots) => sweep.over_slots(&slots.iter().map(|slots| slots.0).collect::<Vec<_>>()),
-        AxisValues::Guard(guards) => {
-            sweep.over_labelled("guard", guards.iter().map(|guard| guard.0.into()).collect(), |scenario, i| {
-                scenario.guard(guards[i].0)
-            })
+        AxisValues::Guard(guards) => sweep.over_guards(&guards.iter().map(|guard| guard.0).collect::<Vec<_>>()),
+        AxisValues::RouteCount(counts) => sweep.over_route_counts(&counts.iter().map(|k| k.0).collect::<Vec<_>>()),
+        AxisValues::Network(networks) => {
+            let built = networks.iter().map(|network| network.build(folder, None));
+            sweep.over_networks(&built.collect::<Result<Vec<_>>>()?)
         }
         AxisValues::Classes(mixes) => {
             let built = mixes.iter().map(|mix| ClassDocument::build_all(mix));
@@ -179,8 +176,17 @@ pub(crate) fn read(path: &Path) -> Result<Study> {
     let folder = path.parent().unwrap_or(Path::new(""));
     // The scenario's own reader knows the line of a fault.
     let scenario = file.scenario.build(folder).or_else(|_| crate::formats::read_scenario(path))?;
-    let sweep = file.axes.0.iter().try_fold(Sweep::new(&scenario), |sweep, axis| with_axis(&sweep, axis));
+    let sweep = file.axes.0.iter().try_fold(Sweep::new(&scenario), |sweep, axis| with_axis(&sweep, axis, folder));
+    let sweep = sweep.map_err(|e| e.at(format!("{}: axes", path.display())))?;
     file.outputs.iter_mut().for_each(|output| output.file = folder.join(&output.file));
     let solvers = file.solvers.unwrap_or_else(|| vec![Solver::auto()]);
-    Ok(Study { sweep: sweep.map_err(|e| e.at(format!("{}: axes", path.display())))?, solvers, outputs: file.outputs })
+    let view = View { by: file.by, filter: file.filter, columns: file.columns };
+    view.check(&sweep.axes).map_err(|e| e.at(path.display()))?;
+    for output in &file.outputs {
+        output
+            .view(&view)
+            .check(&sweep.axes)
+            .map_err(|e| e.at(format!("{}: {}", path.display(), output.file.display())))?;
+    }
+    Ok(Study { sweep, solvers, view, outputs: file.outputs })
 }

@@ -1,12 +1,15 @@
 //! A grid of scenarios.
 
 use super::columns::COLUMNS;
+use super::heading::heading;
 use super::label::{label_text, number_label};
-use super::table::Axis;
+use super::table::{Axis, MOST_CELLS};
+use super::true_labels::check_last_axis;
 use crate::model::check::grouped;
 use crate::model::class::{self, Class};
 use crate::model::error::{Result, bail};
 use crate::model::heuristics;
+use crate::model::network::Network;
 use crate::model::scenario::Scenario;
 use crate::solve::options::Setting;
 use serde_json::Value;
@@ -14,7 +17,8 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub(super) const MOST_CELLS: usize = 5_000_000;
+/// The axes that scripts and YAML studies can ask for by name.
+pub(crate) const AXES: [&str; 8] = ["load", "mode", "slots", "classes", "guard", "heuristic", "network", "k"];
 
 /// A scenario varied along named axes. The first axis changes slowest.
 #[derive(Clone, Debug)]
@@ -25,12 +29,15 @@ pub struct Sweep {
     pub(crate) store: Option<PathBuf>,
     /// Whether stored cells of older algorithms are computed again.
     pub(crate) refresh: bool,
+    /// About axes whose labels may mislead.
+    pub(super) warnings: Vec<String>,
 }
 
 impl Sweep {
     /// A sweep of one point.
     pub fn new(scenario: &Scenario) -> Self {
-        Self { axes: Vec::new(), points: Arc::new(vec![scenario.clone()]), store: None, refresh: false }
+        let points = Arc::new(vec![scenario.clone()]);
+        Self { axes: Vec::new(), points, store: None, refresh: false, warnings: Vec::new() }
     }
 
     /// Adds the axis `load`.
@@ -50,6 +57,44 @@ impl Sweep {
         let rules = names.iter().map(|name| heuristics::named(name.as_ref())).collect::<Result<Vec<_>>>()?;
         let labels = rules.iter().map(|rule| rule.name().into()).collect();
         self.over_labelled("heuristic", labels, |scenario, i| Ok(scenario.with_strategy(rules[i].clone())))
+    }
+
+    /// Adds the axis `network`. Each keeps the other settings, finds its routes by the scenario's rule,
+    /// and takes the scenario's slot count if it has none.
+    pub fn over_networks(&self, networks: &[Network]) -> Result<Self> {
+        let label = |(index, network): (usize, &Network)| {
+            let namesakes = networks.iter().filter(|other| other.name == network.name).count();
+            if namesakes > 1 { format!("{} ({})", network.name, index + 1) } else { network.name.to_string() }
+        };
+        let labels: Vec<String> = networks.iter().enumerate().map(label).collect();
+        // Points that share a routed network share the search for its routes.
+        let mut routed = networks.to_vec();
+        self.over_labelled("network", labels.iter().map(|label| label.as_str().into()).collect(), |scenario, i| {
+            let rule = scenario.route_rule().unwrap_or_default();
+            let moved = routed[i].routed(rule.k, rule.by).and_then(|network| {
+                routed[i] = network;
+                scenario.on_network(&routed[i])
+            });
+            moved.map_err(|e| e.at(format!("network {}", labels[i])))
+        })
+    }
+
+    /// Adds the axis `k`: so many shortest routes for each pair, by the scenario's rule.
+    pub fn over_route_counts(&self, counts: &[usize]) -> Result<Self> {
+        let mut last: Vec<Option<Network>> = vec![None; counts.len()];
+        self.over_labelled("k", counts.iter().map(|&k| k.into()).collect(), |scenario, i| {
+            let mut point = scenario.with_route_count(counts[i])?;
+            last[i].iter().for_each(|other| point.network.share_routes_of(other));
+            last[i] = Some(point.network.clone());
+            Ok(point)
+        })
+    }
+
+    /// Adds the axis `guard`.
+    pub fn over_guards(&self, slots: &[usize]) -> Result<Self> {
+        self.over_labelled("guard", slots.iter().map(|&count| count.into()).collect(), |scenario, i| {
+            scenario.guard(slots[i])
+        })
     }
 
     /// Adds the axis `slots`.
@@ -72,7 +117,7 @@ impl Sweep {
         self.over_labelled("classes", mixes.iter().map(label).collect(), |scenario, i| scenario.classes(&mixes[i]))
     }
 
-    /// Adds an axis of your own: `apply` makes the scenario for each value.
+    /// Adds an axis of your own: `apply` makes the scenario for each value. It may not undo an earlier axis.
     pub fn over<T: Clone + Into<Setting>>(
         &self,
         name: &str,
@@ -116,8 +161,10 @@ impl Sweep {
                 points.push(apply(point, index)?);
             }
         }
-        let axes = self.axes.iter().cloned().chain([Axis { name: name.into(), values: labels }]).collect();
-        Ok(Self { axes, points: Arc::new(points), ..self.clone() })
+        let axes = self.axes.iter().cloned().chain([Axis { name: name.into(), values: labels }]);
+        let axes: Vec<_> = axes.collect();
+        let warnings = [self.warnings.clone(), check_last_axis(&axes, &self.points, &points)?].concat();
+        Ok(Self { axes, points: Arc::new(points), warnings, ..self.clone() })
     }
 
     /// A copy that keeps each finished cell in this folder, and computes only those not there.
@@ -126,16 +173,8 @@ impl Sweep {
         Self { store: Some(folder.as_ref().into()), ..self.clone() }
     }
 
-    /// The settings that no axis changes.
     pub(super) fn fixed(&self) -> Vec<(String, String)> {
-        let mut fixed = self.points[0].settings();
-        let is_axis = |setting: &str, axis: &str| setting == axis || (setting, axis) == ("policy", "heuristic");
-        fixed.retain(|(name, _)| !self.axes.iter().any(|axis| is_axis(name, &axis.name)));
-        for point in self.points.iter().skip(1) {
-            let settings = point.settings();
-            fixed.retain(|setting| settings.contains(setting));
-        }
-        fixed.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
+        heading(&self.axes, &self.points)
     }
 }
 

@@ -1,7 +1,9 @@
 //! The results of a sweep.
 
+use super::cell::Cell;
 use super::label::label_text;
 use super::metric::Metric;
+use super::parts::By;
 use super::provenance::Provenance;
 use crate::model::error::{Result, bail};
 use crate::solve::options::Setting;
@@ -10,33 +12,20 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::sync::Arc;
 
+pub(super) const MOST_CELLS: usize = 5_000_000;
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Axis {
     pub name: String,
     pub values: Vec<Value>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Cell {
-    Solved(Summary),
-    /// The solver does not apply, or would pass a limit.
-    Declined(String),
-    /// The sweep stopped first.
-    Unfinished,
-}
-
-impl Cell {
-    pub fn summary(&self) -> Option<&Summary> {
-        if let Self::Solved(summary) = self { Some(summary) } else { None }
-    }
-
-    pub fn notes(&self) -> &[String] {
-        match self {
-            Self::Solved(summary) => &summary.notes,
-            Self::Declined(why) => std::slice::from_ref(why),
-            Self::Unfinished => &[],
-        }
+impl Axis {
+    /// One of its values where the axis is not named beside it: "FF-KSP", but "load 100".
+    pub fn name_of(&self, value: usize) -> String {
+        let label = label_text(&self.values[value]);
+        let speaks_for_itself = ["mode", "heuristic", "network", "policy"].contains(&self.name.as_str());
+        if speaks_for_itself && self.values[value].is_string() { label } else { format!("{} {label}", self.name) }
     }
 }
 
@@ -44,6 +33,8 @@ impl Cell {
 pub(crate) struct Contents {
     pub fixed: Vec<(String, String)>,
     pub axes: Vec<Axis>,
+    /// The last axis splits each scenario into these. The provenance knows nothing of that axis.
+    pub by: Option<By>,
     /// The names of the solvers, all different.
     pub columns: Vec<String>,
     /// Point by point, and within a point by column.
@@ -60,6 +51,8 @@ pub struct Table {
     pub(crate) shown: Metric,
     /// A name, and a value from elsewhere for each cell.
     pub(crate) beside: Option<Arc<(String, Vec<Value>)>>,
+    /// The axes whose values are printed side by side.
+    pub(crate) spread: Vec<usize>,
 }
 
 /// One cell of a [`Table`].
@@ -72,6 +65,16 @@ pub struct Row<'a> {
 impl Contents {
     pub fn points(&self) -> usize {
         self.cells.len() / self.columns.len()
+    }
+
+    /// The points that each scenario has.
+    pub fn parts(&self) -> usize {
+        self.by.and(self.axes.last()).map_or(1, |axis| axis.values.len())
+    }
+
+    pub fn matches_provenance(&self) -> bool {
+        let scenarios = self.points() / self.parts();
+        self.provenance.sizes() == Some([scenarios, self.columns.len(), scenarios * self.columns.len()])
     }
 
     pub fn cells_at(&self, point: usize) -> &[Cell] {
@@ -98,12 +101,22 @@ pub(crate) fn cell_name(axes: &[Axis], columns: &[String], cell: usize) -> Strin
 impl Table {
     /// Every cell: point by point, and within a point in the order of the solvers.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {
-        (0..self.contents.cells.len()).map(|index| Row { table: &self.contents, index })
+        let cells = &self.contents.cells;
+        let present: Vec<usize> = (0..cells.len()).filter(|&index| cells[index].is_row()).collect();
+        present.into_iter().map(|index| Row { table: &self.contents, index })
     }
 
     /// The same table, printing and plotting another figure, such as "bandwidth_bp".
     pub fn metric(&self, name: &str) -> Result<Self> {
-        Ok(Self { shown: Metric::named(name)?, ..self.clone() })
+        let shown = Metric::named(name)?;
+        let mut values = self.contents.cells.iter().filter_map(Cell::summary).map(|own| (shown.read)(own).0).peekable();
+        if values.peek().is_some() && values.all(f64::is_nan) {
+            match self.contents.by {
+                Some(by) => bail!("{} is not known by {}; show bp, or the whole table", shown.name, by.name()),
+                None => bail!("this table was computed without {}; run its sweep again, with --refresh", shown.name),
+            }
+        }
+        Ok(Self { shown, ..self.clone() })
     }
 
     /// The same table with a value from elsewhere, such as a published one, beside each cell.
@@ -118,10 +131,12 @@ impl Table {
         if super::columns::COLUMNS.contains(&name) || self.contents.axes.iter().any(|axis| axis.name == name) {
             bail!("the table already has a column \"{name}\"; choose another name");
         }
-        Ok(Self { beside: Some(Arc::new((name.into(), values))), ..self.clone() })
+        let mut by_cell = vec![Value::Null; self.contents.cells.len()];
+        self.rows().zip(values).for_each(|(row, value)| by_cell[row.index] = value);
+        Ok(Self { beside: Some(Arc::new((name.into(), by_cell))), ..self.clone() })
     }
 
-    /// What went wrong with the store, if anything did. The figures are not affected.
+    /// What was doubtful about the axes, or went wrong with the store. The figures are not affected.
     pub fn warnings(&self) -> &[String] {
         &self.contents.warnings
     }
@@ -150,7 +165,7 @@ impl<'a> Row<'a> {
         &self.table.columns[self.index % self.table.columns.len()]
     }
 
-    /// Its figures, unless the solver declined.
+    /// Its figures, unless the solver declined. One that the row lacks, as after [`Table::by`], is NaN.
     pub fn summary(&self) -> Option<&'a Summary> {
         self.cell().summary()
     }

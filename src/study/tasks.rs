@@ -8,7 +8,6 @@ use crate::formats::{atomic, json, text};
 use crate::model::control::Control;
 use crate::model::error::{Error, Result, bail};
 use crate::model::scenario::Scenario;
-use crate::solve::method::Method;
 use crate::solve::solver::Solver;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -44,10 +43,7 @@ struct TaskCell {
 /// One task for each cell that may be long; approximations are too quick to be worth one each.
 pub(super) fn count_for(jobs: &[Job], most: usize) -> usize {
     const QUICK_CELLS_PER_TASK: usize = 50;
-    let long = jobs
-        .iter()
-        .filter(|job| matches!(job.solver.method, Method::Exact | Method::Optimal | Method::Simulate | Method::Auto))
-        .count();
+    let long = jobs.iter().filter(|job| job.solver.method.may_be_long()).count();
     long.max((jobs.len() - long).div_ceil(QUICK_CELLS_PER_TASK)).min(most).max(1)
 }
 

@@ -1,6 +1,8 @@
 //! Recomputes a saved table from its provenance, and lists what differs.
 
 use super::agreement::{Standard, difference};
+use super::breakdown::solve_split;
+use super::label::label_text;
 use super::provenance::{InputFile, Provenance};
 use super::records::read_table;
 use super::table::cell_name;
@@ -9,6 +11,7 @@ use crate::formats::inputs::hex;
 use crate::model::control::Control;
 use crate::model::error::{ErrorKind, Result, bail};
 use sha2::{Digest, Sha256};
+use std::collections::HashMap;
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -31,17 +34,20 @@ pub(crate) fn verify(path: &Path, control: &Control) -> Result<Verdict> {
         );
     };
     let versions = origin.by_cell();
-    if origin.points.len() != table.points()
-        || origin.solvers.len() != table.columns.len()
-        || versions.len() != table.cells.len()
-    {
+    if !table.matches_provenance() {
         bail!("{}: its provenance does not match its rows; save the table again", path.display());
     }
     let solver_of = |cell: usize| &origin.solvers[cell % table.columns.len()];
     let is_older =
         |cell: usize| solver_of(cell).method.algorithm_versions().skip(1).any(|older| older == versions[cell]);
-    let older = (0..table.cells.len()).filter(|&cell| is_older(cell)).count();
-    let mut verdict = Verdict { cells: table.cells.len(), older, ..Verdict::default() };
+    // The rows that one run of a solver gave.
+    let rows_of = |run: usize| {
+        let (solvers, table) = (table.columns.len(), &table);
+        let first = run / solvers * table.parts() * solvers + run % solvers;
+        (first..).step_by(solvers).take(table.parts()).filter(move |&cell| table.cells[cell].is_row())
+    };
+    let older = (0..versions.len()).filter(|&run| is_older(run)).flat_map(rows_of).count();
+    let mut verdict = Verdict { cells: (0..versions.len()).flat_map(rows_of).count(), older, ..Verdict::default() };
     for (cell, &version) in versions.iter().enumerate() {
         let method = solver_of(cell).method;
         let how = match is_older(cell) {
@@ -60,24 +66,39 @@ pub(crate) fn verify(path: &Path, control: &Control) -> Result<Verdict> {
     let loose = Standard::among_older(older);
     origin.inputs.iter().for_each(|input| check_input(input, path, &mut verdict));
     let finished = AtomicUsize::new(0);
-    let (mut compared, failure) = in_order(table.cells.len(), |index| {
-        let (solver, standard) = (solver_of(index), if is_older(index) { loose } else { Standard::SameAlgorithm });
-        let again = origin
-            .scenario_at(index / table.columns.len())
-            .and_then(|scenario| solve_cell(&scenario, solver, &control.silent()));
-        control.report("recomputing", (finished.fetch_add(1, Relaxed) + 1) as f64 / table.cells.len() as f64);
-        match again {
-            Ok(again) => Ok(difference(&table.cells[index], &again, solver, standard)),
-            Err(error) if error.kind() == ErrorKind::Interrupted => Err(error),
-            Err(error) => Ok(Some(format!("cannot be recomputed: {error}"))),
+    let (compared, failure) = in_order(versions.len(), |run| {
+        let (solver, standard) = (solver_of(run), if is_older(run) { loose } else { Standard::SameAlgorithm });
+        let compare = || -> Result<Vec<(usize, String)>> {
+            let scenario = origin.scenario_at(run / table.columns.len())?;
+            let (Some(by), Some(axis)) = (table.by, table.axes.last()) else {
+                let again = solve_cell(&scenario, solver, &control.silent())?;
+                return Ok(Vec::from_iter(
+                    difference(&table.cells[run], &again, solver, standard).map(|how| (run, how)),
+                ));
+            };
+            let again = solve_split(&scenario, solver, by, &control.silent())?;
+            let again: HashMap<_, _> = again.into_iter().map(|(label, cell)| (label_text(&label), cell)).collect();
+            let differs =
+                |row: usize| match again.get(&label_text(&axis.values[row / table.columns.len() % table.parts()])) {
+                    Some(again) => difference(&table.cells[row], again, solver, standard),
+                    None => Some(format!("its scenario has no such {}", by.name())),
+                };
+            Ok(rows_of(run).filter_map(|row| Some((row, differs(row)?))).collect())
+        };
+        let differing = if rows_of(run).next().is_some() { compare() } else { Ok(Vec::new()) };
+        control.report("recomputing", (finished.fetch_add(1, Relaxed) + 1) as f64 / versions.len() as f64);
+        match differing {
+            Err(error) if error.kind() != ErrorKind::Interrupted => {
+                Ok(rows_of(run).map(|row| (row, format!("cannot be recomputed: {error}"))).collect())
+            }
+            other => other,
         }
     });
     failure.map_or(Ok(()), |(_, error)| Err(error))?;
-    compared.sort_by_key(|(index, _)| *index);
-    let differing = compared.into_iter().filter_map(|(index, difference)| Some((index, difference?)));
-    verdict
-        .differences
-        .extend(differing.map(|(index, how)| format!("{}: {how}", cell_name(&table.axes, &table.columns, index))));
+    let mut differing: Vec<_> = compared.into_iter().flat_map(|(_, rows)| rows).collect();
+    differing.sort();
+    let named = |(row, how): (usize, String)| format!("{}: {how}", cell_name(&table.axes, &table.columns, row));
+    verdict.differences.extend(differing.into_iter().map(named));
     Ok(verdict)
 }
 

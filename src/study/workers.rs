@@ -1,16 +1,30 @@
 //! Solves cells on all threads of this machine.
 
-use super::table::Cell;
+use super::cell::Cell;
+use super::parts::{self, Parts};
 use crate::model::control::Control;
 use crate::model::error::{Error, ErrorKind, Result};
 use crate::model::scenario::Scenario;
+use crate::solve::outcome::Outcome;
 use crate::solve::solver::Solver;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
+/// An approximation keeps no parts, as it is quicker to compute them again than to store them.
 pub(super) fn solve_cell(scenario: &Scenario, solver: &Solver, control: &Control) -> Result<Cell> {
+    solve_cell_with(scenario, solver, control, |outcome| {
+        solver.method.may_be_long().then(|| parts::worth_keeping(outcome))
+    })
+}
+
+pub(super) fn solve_cell_with(
+    scenario: &Scenario,
+    solver: &Solver,
+    control: &Control,
+    parts: impl Fn(&Outcome) -> Option<Parts>,
+) -> Result<Cell> {
     match solver.solve_with(scenario, control) {
-        Ok(outcome) => Ok(Cell::Solved(outcome.summary)),
+        Ok(outcome) => Ok(Cell::Solved(outcome.summary.clone(), parts(&outcome).map(Arc::new))),
         Err(error) if error.kind() == ErrorKind::Declined => Ok(Cell::Declined(error.to_string())),
         Err(error) => Err(error),
     }

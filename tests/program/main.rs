@@ -3,11 +3,13 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod breakdowns;
 mod command_line;
 mod diagnostics;
 mod docs;
 mod files;
 mod jupyter;
+mod labels;
 mod language;
 mod output;
 mod policies;

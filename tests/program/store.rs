@@ -96,7 +96,7 @@ fn a_damaged_record_is_recomputed_and_a_newer_one_left_alone() {
     let spoiled = [
         read(0)[..40].to_owned(),
         read(1).replace("\"bp\":0.0", "\"bp\":0.1"),
-        read(2).replace("\"version\":1", "\"version\":2"),
+        read(2).replace("\"version\":2", "\"version\":3"),
     ];
     cells.iter().zip(&spoiled).for_each(|(file, text)| std::fs::write(file, text).unwrap());
     let ran = stored(&here, &code).ok();

@@ -12,12 +12,12 @@ mod traffic;
 mod values;
 
 pub(crate) use class::ClassDocument;
+pub(crate) use network::NetworkDocument;
 
 use crate::model::error::{Error, Result, bail};
 use crate::model::network::Slots;
 use crate::model::scenario::{DEFAULT_SLOT_GHZ, Offered, Scenario};
 use class::ModulationDocument;
-use network::NetworkDocument;
 use policy::PolicyDocument;
 use routes::RoutesDocument;
 use serde::{Deserialize, Serialize, Serializer};

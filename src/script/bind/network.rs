@@ -39,7 +39,7 @@ fn shortest_routes(host: &Host, network: &Network, given: &Dynamic) -> Result<Ar
     let given = options("shortest_routes() option", given, &["k", "by"])?;
     let k = given.get("k").map_or(Ok(1), |k| count("k", k, 1, limits::ROUTES_PER_PAIR))?;
     let by = given.get("by").map_or(Ok(RouteOrder::Hops), |by| text("by", by)?.parse())?;
-    host.long(|control| network.listed(&*network.routed(k, by)?.all_routes(control)?, control).map(array))
+    host.long(|control| network.routed(k, by)?.default_routes(control).map(array))
 }
 
 fn links(network: &mut Network) -> Array {

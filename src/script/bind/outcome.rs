@@ -83,6 +83,7 @@ fn by_link(outcome: &Solved) -> Dynamic {
             ("from", end(outcome, l.from)),
             ("to", end(outcome, l.to)),
             ("bp", l.bp.into()),
+            ("half_width", l.half_width.into()),
             ("utilisation", l.utilisation.into()),
         ])
     }))
@@ -91,7 +92,7 @@ fn by_link(outcome: &Solved) -> Dynamic {
 
 type Property = (&'static str, fn(&Solved) -> Dynamic);
 
-const PROPERTIES: [Property; 22] = [
+const PROPERTIES: [Property; 23] = [
     ("bp", |o| o.bp.into()),
     ("half_width", |o| o.half_width.into()),
     ("upper_bound", |o| o.upper_bound.into()),
@@ -102,6 +103,7 @@ const PROPERTIES: [Property; 22] = [
     ("fragmentation_bp", |o| o.fragmentation_bp.into()),
     ("continuity_bp", |o| o.continuity_bp.into()),
     ("refused_bp", |o| o.refused_bp.into()),
+    ("reach_bp", |o| o.reach_bp.into()),
     ("method", |o| o.method.as_str().into()),
     ("converged", |o| o.converged.into()),
     ("residual", |o| o.residual.into()),

@@ -5,14 +5,15 @@ use super::register::attempt;
 use super::scenario::guard;
 use super::solver::solver;
 use crate::model::error::{Error, Result, choose};
+use crate::model::limits;
 use crate::model::network::Network;
 use crate::model::scenario::Scenario;
-use crate::script::convert::{Outcome, described, each, failure, list, number, text};
+use crate::script::convert::{Outcome, count, described, each, failure, list, number, object, text};
 use crate::script::display::label;
 use crate::script::host::Host;
 use crate::solve::solver::Solver;
 use crate::study::label::number_label;
-use crate::study::sweep::Sweep;
+use crate::study::sweep::{AXES, Sweep};
 use rhai::{Array, Dynamic, Engine, FnPtr, ImmutableString, Map, NativeCallContext};
 use serde_json::Value;
 use std::sync::Arc;
@@ -36,7 +37,7 @@ pub(super) fn as_data(engine: &Engine, value: &Dynamic) -> Value {
 }
 
 fn over_setting(sweep: &Sweep, name: &str, values: &Dynamic) -> Result<Sweep> {
-    let known = ["load", "mode", "slots", "classes", "guard", "heuristic"].map(|name| (name, name));
+    let known = AXES.map(|name| (name, name));
     let own = |error: Error| {
         Error::invalid(format!(
             "{error}. For an axis of your own, add a function: .over(\"{name}\", values, |s, v| ...)"
@@ -48,12 +49,13 @@ fn over_setting(sweep: &Sweep, name: &str, values: &Dynamic) -> Result<Sweep> {
         "heuristic" => sweep.over_heuristics(&each("the heuristics", values, |name| text("the heuristic", name))?),
         "slots" => sweep.over_slots(&each("the slots", values, slot_count)?),
         "classes" => sweep.over_classes(&each("the mixes", values, classes)?),
-        _ => {
-            let guards = each("the guard bands", values, guard)?;
-            sweep.over_labelled("guard", guards.iter().map(|&slots| slots.into()).collect(), |scenario, i| {
-                scenario.guard(guards[i])
-            })
+        "network" => {
+            sweep.over_networks(&each("the networks", values, |own| object("a network, such as nsfnet()", own))?)
         }
+        "k" => {
+            sweep.over_route_counts(&each("the values of k", values, |k| count("k", k, 1, limits::ROUTES_PER_PAIR))?)
+        }
+        _ => sweep.over_guards(&each("the guard bands", values, guard)?),
     }
 }
 

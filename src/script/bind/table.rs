@@ -1,14 +1,15 @@
 use super::files::file_reader;
 use super::register::{attempt, plotter, writer};
 use super::sweep::as_data;
-use crate::model::error::{Result, bail, unknown};
+use crate::model::error::{Error, Result, bail, unknown};
 use crate::report::export::Format;
 use crate::report::grid::Listing;
-use crate::script::convert::{array, described, each, from_json, list, object, options, text};
+use crate::script::convert::{Outcome, array, described, each, failure, from_json, list, object, options, text};
 use crate::script::display::SHOWN;
 use crate::script::host::Host;
+use crate::study::parts::By;
 use crate::study::table::Table;
-use rhai::{Dynamic, Engine, ImmutableString, Map, NativeCallContext};
+use rhai::{Dynamic, Engine, FnPtr, ImmutableString, Map, NativeCallContext};
 use std::sync::Arc;
 
 impl std::fmt::Display for Listing {
@@ -55,6 +56,23 @@ fn own_columns(rows: &Dynamic) -> Result<Vec<String>> {
     Ok(columns)
 }
 
+fn filter(call: &NativeCallContext, host: &Host, table: &Table, keep: &FnPtr) -> Outcome<Table> {
+    let verdict = |row| {
+        let verdict: Dynamic = keep.call_within_context(call, (row,))?;
+        verdict.as_bool().map_err(|_| {
+            failure(Error::invalid(format!("a filter must return true or false, not {}", described(&verdict))))
+        })
+    };
+    let verdicts = table.timed_records(true).map(|record| verdict(from_json(&record.into())));
+    let verdicts = verdicts.collect::<Outcome<Vec<bool>>>()?;
+    // Stand-ins may all fail a test that the figures will pass.
+    if host.is_checking() && !verdicts.contains(&true) {
+        return Ok(table.clone());
+    }
+    let mut verdicts = verdicts.into_iter();
+    attempt(|| table.filter(|_| verdicts.next() == Some(true)))
+}
+
 pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
     file_reader(engine, host, "read_table", |_, options, path| options.read_table(path));
     let own = host.clone();
@@ -64,6 +82,25 @@ pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
     });
     engine.register_fn("metric", |table: &mut Table, name: Dynamic| {
         attempt(|| table.metric(&text("the metric", &name)?))
+    });
+    let own = host.clone();
+    engine.register_fn("by", move |table: &mut Table, part: Dynamic| {
+        attempt(|| {
+            let by = By::named(&text("the breakdown", &part)?)?;
+            own.long(|control| table.by_with(by, control, own.is_checking()))
+        })
+    });
+    let own = host.clone();
+    engine.register_fn("filter", move |call: NativeCallContext, table: &mut Table, keep: FnPtr| {
+        filter(&call, &own, table, &keep)
+    });
+    engine.register_fn("columns", |table: &mut Table, axes: Dynamic| {
+        let axes = if axes.is_array() { axes } else { array([axes]).into() };
+        attempt(|| {
+            each("the axes", &axes, |axis| text("an axis", axis))?
+                .iter()
+                .try_fold(table.clone(), |own, axis| own.columns(axis))
+        })
     });
     engine.register_fn("beside", |call: NativeCallContext, table: &mut Table, name: &str, values: Dynamic| {
         let flat = |item: Dynamic| if item.is_array() { item.cast::<rhai::Array>() } else { vec![item] };

@@ -3,7 +3,7 @@
 use crate::script::host::Host;
 use crate::script::syntax::{self, Kind};
 use rhai::{
-    AST, ASTNode, Dynamic, Engine, Expr, FnPtr, ImmutableString, Module, NativeCallContext, Position, Stmt,
+    AST, ASTNode, Dynamic, Engine, Expr, FnPtr, ImmutableString, Module, NativeCallContext, Position, RangeCase, Stmt,
     SwitchCasesCollection,
 };
 use std::collections::HashMap;
@@ -80,6 +80,10 @@ impl Definition {
         let written = pieces
             .filter(|(kind, _)| matches!(kind, Kind::Number | Kind::Text))
             .flat_map(|(_, piece)| [piece.to_owned(), format!("-{piece}")]);
+        let ranges = switch.ranges.iter().map(|range| match range {
+            RangeCase::ExclusiveInt(range, _) => format!("{range:?}"),
+            RangeCase::InclusiveInt(range, _) => format!("{range:?}"),
+        });
         let case = |literal: String| {
             let alone = engine.compile(format!("switch 0 {{ {literal} => 0 }}")).ok()?;
             let [Stmt::Switch(alone, _)] = alone.statements() else { return None };
@@ -87,7 +91,9 @@ impl Definition {
             Some((hash, engine.eval_expression(&literal).ok()?))
         };
         let mut values = HashMap::new();
-        for (hash, value) in ["true", "false", "()"].map(String::from).into_iter().chain(written).filter_map(case) {
+        for (hash, value) in
+            ["true", "false", "()"].map(String::from).into_iter().chain(ranges).chain(written).filter_map(case)
+        {
             values.insert(hash, value);
             if values.len() == switch.cases.len() {
                 break;

@@ -130,6 +130,10 @@ impl Lowering<'_> {
         let (subject, done) = (self.declare(subject, &mut parts), self.label());
         let values = self.frame().definition.clone().case_values(self.host, self.call.engine(), cases, at);
         for (hash, case) in &cases.cases {
+            // A range is a case too, but no subject here is one.
+            if values.get(hash).is_some_and(|value| value.is::<Range<i64>>() || value.is::<RangeInclusive<i64>>()) {
+                continue;
+            }
             let Some(value) = values.get(hash).and_then(|value| constant(value, &mut 1, 0)) else {
                 return self.refuse("a case that is no number or text", at);
             };

@@ -9,6 +9,7 @@ use super::schedule::{MOST_STREAMS, Schedule};
 use crate::allocate::instance::Flow;
 use crate::allocate::rule::Rule;
 use crate::model::error::Result;
+use crate::solve::reach::unreached_flows;
 use crate::solve::solution::{Estimate, Groups, Solution};
 use crate::solve::traffic;
 use rayon::prelude::*;
@@ -125,6 +126,8 @@ impl<'a> Replications<'a> {
         let causes = std::array::from_fn(|cause| total(&|counts| counts.causes[cause]));
         let mut solution = Solution::new("simulate", blocked.collect(), causes);
         (solution.summary.requests, solution.summary.seed) = (self.measured, Some(self.run.seed()));
+        let unreached = unreached_flows(instance).fold(0.0, |sum, flow| sum + total(&|counts| counts.blocked[flow]));
+        solution.unreached = Some(unreached / total(&|counts| counts.requests).max(1.0));
         let lists = self.rerouted.lock().unwrap_or_else(PoisonError::into_inner);
         let rerouted = |choice: usize| lists.iter().map(|list| list[choice]).sum::<u64>() as f64;
         solution.rerouted = instance

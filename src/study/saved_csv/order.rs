@@ -1,12 +1,13 @@
 //! The axes of saved records, and their order, after rows or columns have been moved.
 
 use crate::model::error::{Result, bail};
-use crate::study::columns::COLUMNS;
+use crate::study::columns::{COLUMNS, ROW_COUNT};
 use crate::study::head::{Head, Record};
 use crate::study::label::{label_text, number_label};
-use crate::study::table::{Axis, cell_name};
+use crate::study::parts::By;
+use crate::study::table::{Axis, MOST_CELLS, cell_name};
 use serde_json::Value;
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use unicode_normalization::UnicodeNormalization;
 
 /// No sweep has more.
@@ -26,6 +27,32 @@ fn distinct(records: &[Record], name: &str) -> Vec<Value> {
     let mut seen = HashSet::new();
     let values = records.iter().filter(|record| seen.insert(label(record, name))).map(|record| &record[name]);
     values.map(|value| value.as_f64().filter(|_| value.is_f64()).map_or_else(|| value.clone(), number_label)).collect()
+}
+
+/// Where rows are left out, a value may be mentioned late. Neighbours that agree on the `slower` axes show its place.
+fn ordered(records: &[Record], slower: &[&str], name: &str) -> Vec<Value> {
+    let values = distinct(records, name);
+    if records.first().is_none_or(|record| !record.contains_key(ROW_COUNT)) {
+        return values;
+    }
+    let index: HashMap<String, usize> = values.iter().map(spelled).zip(0..).collect();
+    let neighbours =
+        records.windows(2).filter(|pair| slower.iter().all(|axis| label(&pair[0], axis) == label(&pair[1], axis)));
+    let steps =
+        neighbours.filter_map(|pair| Some((*index.get(&label(&pair[0], name))?, *index.get(&label(&pair[1], name))?)));
+    let steps: BTreeSet<(usize, usize)> = steps.filter(|(earlier, later)| earlier != later).collect();
+    let mut waiting = vec![0; values.len()];
+    steps.iter().for_each(|&(_, later)| waiting[later] += 1);
+    let (mut ready, mut order) =
+        (BTreeSet::from_iter((0..values.len()).filter(|&value| waiting[value] == 0)), Vec::new());
+    while let Some(value) = ready.pop_first() {
+        order.push(values[value].clone());
+        for &(_, later) in steps.range((value, 0)..(value + 1, 0)) {
+            waiting[later] -= 1;
+            ready.extend((waiting[later] == 0).then_some(later));
+        }
+    }
+    if order.len() == values.len() { order } else { values }
 }
 
 fn combinations(records: &[Record], names: &[&str]) -> usize {
@@ -66,10 +93,20 @@ fn axis_names(records: &[Record]) -> Vec<&str> {
 
 /// The head of a table that came without one.
 pub(super) fn bare_head(records: &[Record]) -> Head {
-    let axes =
-        axis_names(records).into_iter().map(|name| Axis { name: name.to_owned(), values: distinct(records, name) });
-    let mut head = Head::bare(axes.collect(), distinct(records, "solver").iter().map(label_text).collect());
-    if !places(&head, records).is_ok_and(|places| places.is_sorted()) {
+    let names = axis_names(records);
+    let axis =
+        |(index, name): (usize, &&str)| Axis { name: (*name).into(), values: ordered(records, &names[..index], name) };
+    let solvers = ordered(records, &names, "solver").iter().map(label_text).collect();
+    let mut head = Head::bare(names.iter().enumerate().map(axis).collect(), solvers);
+    // Only the rows of a breakdown have no causes.
+    if records.iter().all(|record| record.get("resource_bp").is_none_or(Value::is_null)) {
+        let by = |axis: &Axis| By::named(&axis.name).ok().filter(|by| by.name() == axis.name);
+        if let Some(axis) = head.axes.iter().rposition(|axis| by(axis).is_some()) {
+            head.by = by(&head.axes[axis]);
+            head.axes[axis..].rotate_left(1);
+        }
+    }
+    if !places(&head, records).is_ok_and(|(places, _)| places.is_sorted()) {
         // The order of the sweep is lost, and numbers mostly rise.
         for axis in head.axes.iter_mut().filter(|axis| axis.values.iter().all(Value::is_number)) {
             axis.values.sort_by(|a, b| a.as_f64().unwrap_or(0.0).total_cmp(&b.as_f64().unwrap_or(0.0)));
@@ -78,8 +115,8 @@ pub(super) fn bare_head(records: &[Record]) -> Head {
     head
 }
 
-/// The index of each record's cell.
-fn places(head: &Head, records: &[Record]) -> Result<Vec<usize>> {
+/// The index of each record's cell, and the number of cells.
+fn places(head: &Head, records: &[Record]) -> Result<(Vec<usize>, usize)> {
     let axes = head.axes.iter().map(|axis| (axis.name.as_str(), axis.values.iter().map(spelled).collect()));
     let axes: Vec<(&str, Vec<String>)> =
         axes.chain([("solver", head.solvers.iter().map(|name| name.nfc().collect()).collect())]).collect();
@@ -93,9 +130,9 @@ fn places(head: &Head, records: &[Record]) -> Result<Vec<usize>> {
     };
     // An axis may hold a value twice, and then only the order tells.
     if size == records.len() && records.iter().enumerate().all(is_in_place) {
-        return Ok((0..size).collect());
+        return Ok(((0..size).collect(), size));
     }
-    if size == 0 {
+    if size == 0 || records.is_empty() {
         bail!("its axes and solvers do not match its {} records; save it again, whole", records.len());
     }
     let indices: Vec<HashMap<&str, usize>> =
@@ -119,19 +156,24 @@ fn places(head: &Head, records: &[Record]) -> Result<Vec<usize>> {
     if let Some(&twice) = places.iter().find(|place| !seen.insert(**place)) {
         bail!("two records are for \"{}\"; a row is repeated, or the column of an axis is missing", name(twice));
     }
-    if let Some(lost) = (0..size).find(|cell| !seen.contains(cell)) {
-        let count = records.len();
+    let count = records.len();
+    if let Some(saved) = records[0].get(ROW_COUNT).and_then(Value::as_f64).filter(|_| size <= MOST_CELLS) {
+        if saved != count as f64 {
+            bail!("the table has {count} of its {saved} records; save it again, whole, or open it with read_rows");
+        }
+    } else if let Some(lost) = (0..size).find(|cell| !seen.contains(cell)) {
         bail!(
             "the table has {count} of its {size} records, and lacks that for \"{}\"; save it again, whole, or open it with read_rows",
             name(lost)
         );
     }
-    Ok(places)
+    Ok((places, size))
 }
 
 /// Each record at the place of its cell, with its number in the file.
-pub(in crate::study) fn in_order(head: &Head, records: Vec<Record>) -> Result<Vec<(usize, Record)>> {
-    let mut placed: Vec<_> = places(head, &records)?.into_iter().zip((1..).zip(records)).collect();
-    placed.sort_by_key(|record| record.0);
-    Ok(placed.into_iter().map(|record| record.1).collect())
+pub(in crate::study) fn in_order(head: &Head, records: Vec<Record>) -> Result<Vec<Option<(usize, Record)>>> {
+    let (places, size) = places(head, &records)?;
+    let mut placed = vec![None; size];
+    places.into_iter().zip((1..).zip(records)).for_each(|(place, record)| placed[place] = Some(record));
+    Ok(placed)
 }
