@@ -77,7 +77,7 @@ fn every_field_is_the_same_however_a_closure_is_run() {
         "score(|w| { @ w.usage * 7 % 5 + w.loss % 3 + w.relative_loss + w.km / 1e3 + w.free - w.band - w.core })",
         "score(|w| { @ [w.from + w.to * 2, w.class.width * w.class.share, if w.class.name == \"3\" { -w.before } else { w.after }] })",
         "score(|w| { @ w.links.map(|l| l.index % 3 + l.km / l.slots + l.used * l.before - l.after + l.gaps.max()).sum() }, #{windows: \"edges\"})",
-        "score(|w| { @ if w.links.some(|l| l.is_free(w.start - 1) && l.is_free(w.start + w.width)) { () } else { prices[w.rank].each * w.start } })",
+        "score(|w| { @ let links = w.links; if links.some(|l| l.is_free(w.start - 1) && l.is_free(w.start + w.width)) { () } else { prices[w.rank].each * w.start } })",
         "policy(|r| { @ let last = r[-1]; if last.rank > 1 && last.links[0].used > 50 { return; } [r.len - 1, last.starts[last.path.len() % last.starts.len()]] })",
     ];
     for closure in closures {
@@ -112,7 +112,7 @@ fn a_fault_in_a_closure_names_its_line() {
         ("score", "1 / (w.start - w.start)", "division by zero: 1 / 0"),
         ("score", "9223372036854775807 + w.width", "addition overflow"),
         ("score", "w.links[7].used", "array index 7 out of bounds"),
-        ("policy", "[0, w[0].stars[0]]", "did you mean \"starts\"?"),
+        ("policy", "[0, w[0].startts[0]]", "did you mean \"starts\"?"),
         ("policy", "w[0].starts[0]", "a policy must return [route, start]"),
     ];
     for (kind, body, message) in faults {
