@@ -52,7 +52,7 @@ for family in ["random fit", "first fit"] {
         let errors = sorted.map(|ratio| abs(ratio - 1.0));
         sorted.sort();
         errors.sort();
-        let median = `${rounded(100.0 * errors[errors.len() / 2])}%`;
+        let median = `${rounded(100.0 * errors[errors.len() >> 1])}%`;
         summary.push([family, solver.name, sorted.len(), median, `${rounded(sorted[0])} to ${rounded(sorted[-1])}`]);
     }
 }

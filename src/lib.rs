@@ -47,6 +47,7 @@ pub use solve::options::Setting;
 pub use solve::outcome::{ClassOutcome, LinkOutcome, Outcome, PairOutcome, Summary};
 pub use solve::solver::Solver;
 pub use solve::tune::{Tuner, Tuning};
+pub use study::presentation::Presentation;
 pub use study::records::read_table;
 pub use study::sweep::Sweep;
 pub use study::table::{Row, Table};

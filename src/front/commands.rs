@@ -171,7 +171,10 @@ fn run_file(host: &Arc<Host>, path: &Path, interrupts: &Interrupts) -> Done {
 fn run_study(host: &Host, path: &Path) -> Done {
     let study = study_file::read(path)?;
     // A mistyped file name must not come to light only after the work.
-    study.outputs.iter().try_for_each(|output| Format::of_file(&output.file).map(drop))?;
+    study
+        .outputs
+        .iter()
+        .try_for_each(|output| Format::of_file_with(&output.file, &output.presentation()?).map(drop))?;
     let table = host.run(&study.sweep, &study.solvers).map_err(|e| e.at(path.display()))?;
     let viewed = |view: &View| {
         host.long(|control| view.apply(&table, control, host.is_checking())).map_err(|e| e.at(path.display()))
@@ -181,7 +184,7 @@ fn run_study(host: &Host, path: &Path) -> Done {
     for output in study.outputs.iter().filter(|_| !host.is_checking()) {
         viewed(&output.view(&study.view))?
             .metric(output.metric.as_deref().unwrap_or("bp"))?
-            .save_as(&output.file, output.provenance)?;
+            .save_with(&output.file, &output.presentation()?)?;
     }
     Ok(())
 }

@@ -1,10 +1,15 @@
 //! Tables as whole documents, in memory or in files.
 
-use super::grid::{Grid, Listing};
-use crate::formats::atomic;
-use crate::model::error::{Error, Result, choose};
+use super::grid::Grid;
+use super::latex::foreign_characters;
+use super::listing::Listing;
+use super::plain_text::printable;
+use super::plot::{CHART_OPTIONS, Image};
+use crate::formats::{atomic, warnings};
+use crate::model::error::{Error, Result, bail, choose};
 use crate::study::head::{HEAD_MARK, Record};
 use crate::study::label::label_text;
+use crate::study::presentation::Presentation;
 use crate::study::saved_csv::guarded;
 use crate::study::table::Table;
 use serde_json::Value;
@@ -46,8 +51,28 @@ impl std::str::FromStr for Format {
 }
 
 impl Format {
+    /// Fails on an option that this format would ignore.
+    pub(crate) fn check(self, options: &Presentation) -> Result<()> {
+        let (known, what): (&[&str], _) = match self {
+            Self::Latex => (&["caption", "label", "booktabs", "provenance"], "a LaTeX table"),
+            Self::Csv | Self::Json => (&["provenance"], "a table in CSV or JSON"),
+            _ => (&["caption", "provenance"], "a table in text, Markdown or HTML"),
+        };
+        options.require_only(known, what)
+    }
+
+    /// That of a file, which must have these options.
+    pub(crate) fn of_file_with(path: &Path, options: &Presentation) -> Result<Option<Self>> {
+        let format = Self::of_file(path)?;
+        match format {
+            Some(format) => format.check(options).map_err(|e| e.at(path.display()))?,
+            None => Image::of_file(path, options.dpi).and(options.require_only(&CHART_OPTIONS, "a plot"))?,
+        }
+        Ok(format)
+    }
+
     /// `None` stands for a plot.
-    pub(crate) fn of_file(path: &Path) -> Result<Option<Self>> {
+    fn of_file(path: &Path) -> Result<Option<Self>> {
         let known = [
             ("csv", Self::Csv),
             ("json", Self::Json),
@@ -56,8 +81,11 @@ impl Format {
             ("html", Self::Html),
             ("txt", Self::Text),
         ];
-        let known: Vec<_> =
-            known.into_iter().map(|(name, format)| (name, Some(format))).chain([("svg", None)]).collect();
+        let known: Vec<_> = known
+            .into_iter()
+            .map(|(name, format)| (name, Some(format)))
+            .chain(Image::EXTENSIONS.map(|(name, _)| (name, None)))
+            .collect();
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let short =
             [("markdown", "md"), ("latex", "tex"), ("htm", "html")].into_iter().find(|(long, _)| *long == extension);
@@ -94,16 +122,24 @@ fn json_list(records: impl Iterator<Item = Record>, indent: &str) -> String {
     text + "\n" + indent + "]"
 }
 
-fn laid_out(grid: &Grid, format: Format) -> String {
+fn laid_out(grid: &Grid, format: Format, options: &Presentation) -> String {
+    let caption = options.caption.as_deref();
     match format {
-        Format::Markdown => grid.markdown(),
-        Format::Latex => grid.latex(),
-        Format::Html => grid.html(),
-        _ => grid.text(),
+        Format::Markdown => grid.markdown(caption),
+        Format::Latex => grid.latex(options),
+        Format::Html => grid.html(caption),
+        _ => caption.map_or(String::new(), |caption| printable(caption) + "\n") + grid.text().as_str(),
     }
 }
 
 fn write(path: &Path, format: Format, text: &str) -> Result<()> {
+    let foreign = if format == Format::Latex { foreign_characters(text) } else { String::new() };
+    if !foreign.is_empty() {
+        warnings::give(format!(
+            "{}: plain pdfLaTeX lacks \"{foreign}\"; use LuaLaTeX with a font that has them",
+            path.display()
+        ));
+    }
     let page = if format == Format::Html { "<!DOCTYPE html>\n<meta charset=\"utf-8\">\n" } else { "" };
     atomic::write(path, format!("{page}{text}\n").as_bytes())
 }
@@ -111,6 +147,29 @@ fn write(path: &Path, format: Format, text: &str) -> Result<()> {
 impl Table {
     /// The table as a document.
     pub fn render(&self, format: Format) -> String {
+        self.document(format, &Presentation::default())
+    }
+
+    /// As [`Table::render`], with options such as `caption`.
+    pub fn render_with(&self, format: Format, options: &Presentation) -> Result<String> {
+        format.check(options)?;
+        let comment = match format {
+            _ if !options.provenance => String::new(),
+            Format::Json => String::new(),
+            Format::Latex => format!("% {}\n", self.head_comment()),
+            Format::Csv | Format::Text => format!("# {}\n", self.head_comment()),
+            _ => format!("<!-- {} -->\n\n", self.head_comment()),
+        };
+        Ok(comment + self.document(format, options).as_str())
+    }
+
+    /// Within JSON, what could end a comment occurs only in strings, where it can be escaped.
+    pub(super) fn head_comment(&self) -> String {
+        let head = serde_json::to_string(&self.head()).unwrap_or_default();
+        format!("{HEAD_MARK}{}", head.replace("--", "-\\u002d").replace('^', "\\u005e"))
+    }
+
+    fn document(&self, format: Format, options: &Presentation) -> String {
         match format {
             Format::Csv => csv(self.records()),
             Format::Json => {
@@ -119,36 +178,27 @@ impl Table {
                     head.as_object().into_iter().flatten().map(|(name, value)| format!("  \"{name}\": {value},\n"));
                 format!("{{\n{}  \"rows\": {}\n}}", fields.collect::<String>(), json_list(self.records(), "  "))
             }
-            _ => laid_out(&self.grid(), format),
+            _ => laid_out(&self.grid(), format, options),
         }
     }
 
-    /// Saves it as `.csv`, `.json`, `.md`, `.tex`, `.html` or `.txt`, or its plot as `.svg`.
+    /// Saves it as `.csv`, `.json`, `.md`, `.tex`, `.html` or `.txt`, or its plot as `.svg`, `.pdf` or `.png`.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.save_as(path.as_ref(), false)
+        self.save_with(path, &Presentation::default())
     }
 
     /// As [`Table::save`], with the provenance in a comment where the format is not JSON.
     pub fn save_with_provenance(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.save_as(path.as_ref(), true)
+        self.save_with(path, &Presentation::default().with("provenance", true)?)
     }
 
-    pub(crate) fn save_as(&self, path: &Path, with_provenance: bool) -> Result<()> {
-        let format = Format::of_file(path)?;
-        // Within JSON these occur only in strings, where an escape keeps them from ending a comment.
-        let head = || {
-            serde_json::to_string(&self.head()).unwrap_or_default().replace("--", "-\\u002d").replace('^', "\\u005e")
-        };
-        let comment = match format {
-            _ if !with_provenance => String::new(),
-            Some(Format::Json) => String::new(),
-            Some(Format::Latex) => format!("% {HEAD_MARK}{}\n", head()),
-            Some(Format::Csv | Format::Text) => format!("# {HEAD_MARK}{}\n", head()),
-            _ => format!("<!-- {HEAD_MARK}{} -->\n\n", head()),
-        };
-        match format {
-            Some(format) => write(path, format, &(comment + self.render(format).as_str())),
-            None => atomic::write(path, (self.plot()?.svg().to_owned() + comment.as_str()).as_bytes()),
+    /// As [`Table::save`], with the options of its format: `caption`, `label` and `booktabs` for LaTeX,
+    /// those of [`Table::plot_with`] for a plot, and `provenance` for all.
+    pub fn save_with(&self, path: impl AsRef<Path>, options: &Presentation) -> Result<()> {
+        let path = path.as_ref();
+        match Format::of_file_with(path, options)? {
+            Some(format) => write(path, format, &self.render_with(format, options)?),
+            None => self.plot_with(options)?.save(path),
         }
     }
 
@@ -163,18 +213,32 @@ impl Table {
 
 impl Listing {
     pub fn render(&self, format: Format) -> String {
-        let records = self.rows.iter().map(|row| self.columns.iter().cloned().zip(row.iter().cloned()).collect());
+        self.document(format, &Presentation::default())
+    }
+
+    fn document(&self, format: Format, options: &Presentation) -> String {
         match format {
-            Format::Csv => csv(records),
-            Format::Json => json_list(records, ""),
-            _ => laid_out(&self.grid(), format),
+            Format::Csv => csv(self.records()),
+            Format::Json => json_list(self.records(), ""),
+            _ => laid_out(&self.grid(), format, options),
         }
     }
 
-    pub fn save(&self, path: &Path) -> Result<()> {
-        match Format::of_file(path)? {
-            Some(format) => write(path, format, &self.render(format)),
-            None => self.plot()?.save(path),
+    pub fn render_with(&self, format: Format, options: &Presentation) -> Result<String> {
+        format.check(options)?;
+        if options.provenance {
+            bail!("a listing has no provenance; save the table that its rows came from");
+        }
+        if options.label.is_some() && options.caption.is_none() {
+            bail!("LaTeX numbers a table at its caption, so a label needs one; add caption: \"...\"");
+        }
+        Ok(self.document(format, options))
+    }
+
+    pub fn save_with(&self, path: &Path, options: &Presentation) -> Result<()> {
+        match Format::of_file_with(path, options)? {
+            Some(format) => write(path, format, &self.render_with(format, options)?),
+            None => self.plot_with(options)?.save(path),
         }
     }
 }

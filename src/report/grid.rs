@@ -1,9 +1,7 @@
 //! Rows and columns ready to be set, in any format.
 
-use crate::model::check::spell_rounded;
 use crate::report::plain_text::printable;
 use comfy_table::{CellAlignment, ContentLineStyle, presets};
-use serde_json::Value;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Entry {
@@ -27,33 +25,6 @@ pub(crate) struct Grid {
     pub header: Vec<String>,
     pub rows: Vec<Vec<Entry>>,
     pub notes: Vec<String>,
-}
-
-/// Any values that a script lays out in columns.
-#[derive(Clone, Debug)]
-pub(crate) struct Listing {
-    pub columns: Vec<String>,
-    pub rows: Vec<Vec<Value>>,
-}
-
-impl Listing {
-    pub fn grid(&self) -> Grid {
-        // One notation for a whole column.
-        let small = |value: &Value| value.as_f64().is_some_and(|number| number != 0.0 && number.abs() < 0.01);
-        let scientific: Vec<_> =
-            (0..self.columns.len()).map(|column| self.rows.iter().any(|row| small(&row[column]))).collect();
-        let entry = |(value, &scientific): (&Value, &bool)| match (value, value.as_f64()) {
-            (Value::Null, _) => Entry::Figure("–".into()),
-            (_, Some(number)) if value.is_f64() && number != 0.0 => Entry::Figure(match scientific {
-                true => format!("{number:.3e}"),
-                false => spell_rounded(format!("{number:.4e}").parse().unwrap_or(number)),
-            }),
-            (_, Some(_)) => Entry::Figure(crate::study::label::label_text(value)),
-            _ => Entry::Text(crate::study::label::label_text(value)),
-        };
-        let rows = self.rows.iter().map(|row| row.iter().zip(&scientific).map(entry).collect());
-        Grid { header: self.columns.clone(), rows: rows.collect(), ..Grid::default() }
-    }
 }
 
 impl Grid {

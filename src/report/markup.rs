@@ -1,4 +1,4 @@
-//! A grid as HTML, Markdown and LaTeX. Users' text stays text in each.
+//! A grid as HTML and Markdown. Users' text stays text in both.
 
 use super::grid::{Entry, Grid};
 use crate::report::plain_text::printable;
@@ -30,47 +30,17 @@ fn markdown_text(text: &str) -> String {
     })
 }
 
-fn latex_text(text: &str) -> String {
-    escaped(text, |c| {
-        let command = match c {
-            '&' | '%' | '$' | '#' | '_' | '{' | '}' => return Some(format!("\\{c}")),
-            // At the start of a row these would be read as arguments of the \\ before it.
-            '[' | ']' | '*' => return Some(format!("{{{c}}}")),
-            '\\' => r"\textbackslash{}",
-            '~' => r"\textasciitilde{}",
-            '^' => r"\textasciicircum{}",
-            '<' => r"\textless{}",
-            '>' => r"\textgreater{}",
-            '|' => r"\textbar{}",
-            '"' => r#"\texttt{"}"#,
-            '±' => r"$\pm$",
-            '×' => r"$\times$",
-            '→' => r"$\to$",
-            '–' => "--",
-            _ => return None,
-        };
-        Some(command.into())
-    })
-}
-
-fn latex_figure(figure: &str) -> String {
-    let word = |word: &str| match word
-        .split_once('e')
-        .filter(|(mantissa, power)| mantissa.parse::<f64>().is_ok() && power.parse::<i32>().is_ok())
-    {
-        Some((mantissa, power)) => format!("${mantissa}\\times10^{{{power}}}$"),
-        None => latex_text(&word.replace("(-", "(–")),
-    };
-    figure.split(' ').map(word).collect::<Vec<_>>().join(" ")
-}
-
 impl Grid {
-    fn caption(&self) -> Option<String> {
+    pub(super) fn caption(&self) -> Option<String> {
         let parts: Vec<_> = self.settings.iter().map(|(name, value)| format!("{name}: {value}")).collect();
         (!parts.is_empty()).then(|| parts.join("; "))
     }
 
-    pub fn html(&self) -> String {
+    fn captions(&self, title: Option<&str>) -> impl Iterator<Item = String> {
+        title.map(String::from).into_iter().chain(self.caption())
+    }
+
+    pub fn html(&self, title: Option<&str>) -> String {
         let sides: Vec<_> =
             (0..self.header.len()).map(|column| if self.is_numeric(column) { "right" } else { "left" }).collect();
         let row = |tag: &str, texts: &mut dyn Iterator<Item = &str>| {
@@ -79,7 +49,7 @@ impl Grid {
             });
             format!("<tr>{}</tr>\n", cells.collect::<String>())
         };
-        let caption = self.caption().map_or(String::new(), |caption| format!("<p>{}</p>\n", html_text(&caption)));
+        let caption: String = self.captions(title).map(|caption| format!("<p>{}</p>\n", html_text(&caption))).collect();
         let header = row("th", &mut self.header.iter().map(String::as_str));
         let body: String = self.rows.iter().map(|entries| row("td", &mut entries.iter().map(Entry::text))).collect();
         let notes: String =
@@ -90,9 +60,9 @@ impl Grid {
         )
     }
 
-    pub fn markdown(&self) -> String {
+    pub fn markdown(&self, title: Option<&str>) -> String {
         let row = |texts: Vec<String>| format!("| {} |", texts.join(" | "));
-        let mut lines: Vec<_> = self.caption().iter().map(|caption| format!("{}\n", markdown_text(caption))).collect();
+        let mut lines: Vec<_> = self.captions(title).map(|caption| format!("{}\n", markdown_text(&caption))).collect();
         lines.push(row(self.header.iter().map(|name| markdown_text(name)).collect()));
         lines.push(row((0..self.header.len())
             .map(|column| if self.is_numeric(column) { "---:" } else { "---" }.into())
@@ -101,26 +71,6 @@ impl Grid {
             self.rows.iter().map(|entries| row(entries.iter().map(|entry| markdown_text(entry.text())).collect())),
         );
         lines.extend(self.notes.iter().map(|note| format!("\n{}", markdown_text(note))));
-        lines.join("\n")
-    }
-
-    /// Needs no package.
-    pub fn latex(&self) -> String {
-        let row = |texts: Vec<String>| format!("{} \\\\", texts.join(" & "));
-        let entry = |entry: &Entry| match entry {
-            Entry::Text(text) => latex_text(text),
-            Entry::Figure(figure) => latex_figure(figure),
-        };
-        let sides: String =
-            (0..self.header.len()).map(|column| if self.is_numeric(column) { 'r' } else { 'l' }).collect();
-        let mut lines = vec![r"\begin{table}".to_owned(), r"\centering".into()];
-        lines.extend(self.caption().map(|caption| format!("\\caption{{{}}}", latex_text(&caption))));
-        lines.push(format!("\\begin{{tabular}}{{{sides}}}\n\\hline"));
-        lines.push(row(self.header.iter().map(|name| latex_text(name)).collect()) + "\n\\hline");
-        lines.extend(self.rows.iter().map(|entries| row(entries.iter().map(entry).collect())));
-        lines.push("\\hline\n\\end{tabular}".into());
-        lines.extend(self.notes.iter().map(|note| format!("\\par{{\\footnotesize {}}}", latex_text(note))));
-        lines.push(r"\end{table}".into());
         lines.join("\n")
     }
 }

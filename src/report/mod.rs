@@ -3,6 +3,8 @@
 mod comparison;
 pub(crate) mod export;
 pub(crate) mod grid;
+mod latex;
+pub(crate) mod listing;
 mod markup;
 mod plain_text;
 pub(crate) mod plot;

@@ -11,3 +11,9 @@ pub(super) fn evcxr_content(media_type: &str, content: &str, text: &str) -> Stri
 pub(crate) fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
 }
+
+/// Long names are cut, so that they cannot push a figure off its page.
+pub(super) fn shortened(text: &str, most: usize) -> String {
+    let text = printable(text);
+    if text.chars().count() <= most { text } else { text.chars().take(most - 1).chain(['…']).collect() }
+}

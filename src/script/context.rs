@@ -1,8 +1,9 @@
 //! Variables, functions and imports that last from one input to the next.
 
+use super::constants::Constants;
 use super::diagnostic::{Diagnostic, Place};
 use super::host::{Host, Output};
-use super::{convert, display, engine, lint, manual, syntax};
+use super::{convert, display, division, engine, lint, manual, syntax};
 use crate::model::error::guess;
 use rhai::{AST, ASTNode, Dynamic, Engine, Expr, Scope, Stmt};
 use std::collections::BTreeMap;
@@ -15,11 +16,16 @@ pub(crate) struct Context {
     engine: Engine,
     scope: Scope<'static>,
     functions: AST,
+    /// Makes the `constants` known to an evaluation.
+    recall: AST,
+    constants: Constants,
 }
 
 impl Context {
     pub fn new(host: Arc<Host>) -> Self {
-        Self { engine: engine::build(&host, true), host, scope: Scope::new(), functions: AST::empty() }
+        let mut engine = engine::build(&host, true);
+        let (constants, recall) = Constants::install(&mut engine);
+        Self { engine, host, scope: Scope::new(), functions: AST::empty(), recall, constants }
     }
 
     pub fn reset(&mut self) {
@@ -39,7 +45,14 @@ impl Context {
         state.sources.insert(name.into(), text.as_str().into());
         state.folders.insert(name.into(), folder.into());
         state.warned.clear();
+        state.divisions.remove(name);
+        let needs_slow_operators = !state.assigns_quotients && division::assigns_quotient(&text);
+        state.assigns_quotients |= needs_slow_operators;
         drop(state);
+        if needs_slow_operators {
+            self.engine.set_fast_operators(false);
+            self.host.spare_engines.lock().into_iter().for_each(|mut engines| engines.clear());
+        }
         let before = Self::snapshot(&self.scope);
         // A defect in one input must not cost the user all variables.
         let defect = |_| Err(Diagnostic::new("eonscript met a defect of its own; please report it".into()));
@@ -72,7 +85,7 @@ impl Context {
             .state()
             .homes
             .extend(ast.iter_functions().map(|function| (function.name.to_owned(), name.to_owned())));
-        let mut program = self.functions.merge(&ast);
+        let mut program = self.functions.merge(&self.recall).merge(&ast);
         program.set_source(name);
         let result = self
             .engine
@@ -83,6 +96,7 @@ impl Context {
         }
         let value = result?;
         self.functions = program.clone_functions_only();
+        self.constants.keep(&ast, &self.scope);
         self.keep_imports(&ast, name);
         Ok(value)
     }

@@ -2,7 +2,7 @@
 
 use super::host::Host;
 use super::limits::{MOST_CALL_LEVELS, MOST_NESTING};
-use super::{manual, syntax};
+use super::{habits, manual, syntax};
 use crate::model::error::{Error, ErrorKind, guess};
 use ariadne::{Config, IndexType, Label, Report, ReportKind, Source};
 use rhai::{EvalAltResult as Fault, ParseErrorType, Position};
@@ -19,10 +19,13 @@ pub(crate) struct Place {
 
 impl Place {
     pub(super) fn new(source: &str, text: &str, position: Position) -> Option<Box<Self>> {
+        Self::at_byte(source, text, syntax::offset(text, position)?)
+    }
+
+    fn at_byte(source: &str, text: &str, byte: usize) -> Option<Box<Self>> {
         const CONTEXT: usize = 120;
         // The end of the input is shown at its last character.
-        let start =
-            syntax::offset(text, position)?.min(text.floor_char_boundary(text.trim_end().len().checked_sub(1)?));
+        let start = byte.min(text.floor_char_boundary(text.trim_end().len().checked_sub(1)?));
         let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
         let line_end = text[start..].find('\n').map_or(text.len(), |at| start + at);
         let from = text.floor_char_boundary(start.saturating_sub(CONTEXT)).max(line_start);
@@ -90,12 +93,18 @@ impl Diagnostic {
         trail.retain(|(source, position)| state.sources.contains_key(source) && !position.is_none());
         trail.dedup();
         let text = trail.last().map_or("", |(source, _)| &state.sources[source]);
-        let place = trail.pop().and_then(|(source, position)| Place::new(&source, text, position));
+        let spot = trail.pop().and_then(|(source, position)| Some((source, syntax::offset(text, position)?)));
+        let habit = spot.as_ref().and_then(|(_, byte)| habit(fault, text, *byte));
+        let place =
+            spot.and_then(|(source, byte)| Place::at_byte(&source, text, habit.as_ref().map_or(byte, |own| own.0)));
         let callers =
             trail.iter().rev().take(5).map(|(source, position)| format!("{source}:{}", position.line().unwrap_or(0)));
         let words = syntax::code(text).filter(|(kind, _)| *kind == syntax::Kind::Word).map(|(_, word)| word);
         Self {
-            message: message(fault, &names.iter().map(String::as_str).chain(words).collect::<Vec<_>>()),
+            message: match habit {
+                Some((_, mend)) => mend,
+                None => message(fault, &names.iter().map(String::as_str).chain(words).collect::<Vec<_>>()),
+            },
             place,
             callers: callers.collect(),
             interrupted: matches!(fault, Fault::ErrorTerminated(why, _) if why.is_unit()),
@@ -141,6 +150,21 @@ pub(super) fn in_one_line(host: &Host, fault: &Fault) -> Error {
         _ if diagnostic.interrupted => Error::interrupted(),
         Some(place) => Error::invalid(format!("{} ({}:{})", diagnostic.message, place.source, place.line_number)),
         None => Error::invalid(diagnostic.message),
+    }
+}
+
+/// What another language would have made of the code that failed at this byte: where it starts, and its Rhai.
+fn habit(fault: &Fault, text: &str, byte: usize) -> Option<(usize, String)> {
+    match fault {
+        Fault::ErrorParsing(ParseErrorType::ExprTooDeep, _) => None,
+        Fault::ErrorParsing(..) => habits::behind_syntax_error(text, byte),
+        Fault::ErrorVariableNotFound(name, _) => {
+            Some((byte, habits::of_variable(name, text[byte..].strip_prefix(name.as_str())?)?))
+        }
+        Fault::ErrorFunctionNotFound(signature, _) => {
+            Some((byte, habits::of_call(signature.split(' ').next()?, &text[byte..syntax::call_end(text, byte)])?))
+        }
+        _ => None,
     }
 }
 

@@ -1,7 +1,7 @@
 //! How the values of scripts are shown.
 
 use super::host::{Host, Output};
-use crate::report::grid::Listing;
+use crate::report::listing::Listing;
 use crate::study::table::Table;
 use rhai::{Array, Dynamic, Engine};
 

@@ -28,6 +28,9 @@ pub(super) fn build(host: &Arc<Host>, watch_memory: bool) -> Engine {
         resolver.standard.push((name, module.clone()));
         engine.register_global_module(module);
     }
+    // The standard library means its divisions of whole numbers.
+    bind::numbers::reroute_operators(&mut engine, true);
+    engine.set_fast_operators(!host.state().assigns_quotients);
     engine.set_module_resolver(resolver);
     for (alias, module) in host.state().imports.clone() {
         engine.register_static_module(alias, module);

@@ -1,5 +1,6 @@
 //! What scripts reach outside themselves: output, parameters, files, the store and the cluster.
 
+use super::compiled_division;
 use super::memory_watch::MemoryWatch;
 use crate::allocate::policy::machine_code;
 use crate::model::check::counted;
@@ -77,6 +78,10 @@ pub(super) struct State {
     /// Makes the run fail at its end.
     pub deferred_failure: Option<Error>,
     pub warned: HashSet<String>,
+    /// By source: where a division has dropped a remainder.
+    pub divisions: HashMap<String, HashSet<rhai::Position>>,
+    /// Some input has had a `/=`.
+    pub assigns_quotients: bool,
     /// While checking: how often the script has read figures that are only stand-ins.
     pub stand_ins_read: usize,
     pub stopped_for_plan: bool,
@@ -154,10 +159,18 @@ impl Host {
         notes.into_iter().filter_map(|note| note.strip_prefix("warning: ")).for_each(|warning| self.warn(warning));
     }
 
-    /// Tells of a system on which trees cannot become machine code.
+    /// Tells of whole numbers that trees divide, and of a system on which trees cannot become machine code.
     pub fn warn_if_interpreted<'a>(&self, scenarios: impl IntoIterator<Item = &'a Scenario>) {
-        let has_tree = |scenario: &Scenario| scenario.policy.is_some() && !scenario.has_opaque_policy();
-        if let Some(why) = scenarios.into_iter().any(has_tree).then(machine_code::obstacle).flatten() {
+        let mut seen = HashSet::new();
+        let trees = scenarios.into_iter().filter_map(|scenario| scenario.policy.as_ref()?.program());
+        for place in
+            trees.filter(|tree| seen.insert(Arc::as_ptr(tree))).flat_map(|tree| compiled_division::places(tree))
+        {
+            self.warn(&format!(
+                "the policy divides whole numbers, which drops any remainder ({place}); for a fraction write a.to_float() / b, and to round on purpose (a - a % b) / b"
+            ));
+        }
+        if let Some(why) = (!seen.is_empty()).then(machine_code::obstacle).flatten() {
             self.warn(&format!(
                 "policies are interpreted, about 10 times slower, as no machine code can be run here: {why}"
             ));

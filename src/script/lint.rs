@@ -2,7 +2,7 @@
 
 use super::diagnostic::{Diagnostic, Place};
 use super::host::Host;
-use super::{manual, syntax};
+use super::{division, manual, syntax};
 use rhai::{AST, ASTNode, Expr, FnCallExpr, Position, Stmt};
 
 const MOST_WARNINGS: usize = 20;
@@ -19,6 +19,7 @@ pub(super) fn warn(host: &Host, ast: &AST, source: &str, text: &str) {
     found.sort();
     found.dedup();
     for (position, message) in found {
+        division::mark_as_told(host, source, position);
         let place = Place::new(source, text, position);
         host.frontend.tell(&Diagnostic { place, ..Diagnostic::new(message) }.render("warning"));
     }
@@ -58,7 +59,7 @@ fn whole_value(expression: &Expr) -> Option<i64> {
 
 fn arithmetic(call: &FnCallExpr) -> Option<String> {
     let [left, right] = &call.args[..] else { return None };
-    match (call.name.as_str(), whole_value(left), whole_value(right)) {
+    match (call.name.trim_end(), whole_value(left), whole_value(right)) {
         ("/", Some(a), Some(b)) if a.checked_rem(b)? != 0 => {
             Some(format!("{a}/{b} divides whole numbers and gives {}; write {a}.0/{b}", a / b))
         }

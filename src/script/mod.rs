@@ -2,11 +2,15 @@
 
 mod bind;
 mod callback;
+mod compiled_division;
+mod constants;
 pub(crate) mod context;
 mod convert;
 pub(crate) mod diagnostic;
 mod display;
+mod division;
 mod engine;
+mod habits;
 pub(crate) mod host;
 mod imports;
 mod interpreted;

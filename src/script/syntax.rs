@@ -91,7 +91,20 @@ pub(crate) fn is_unfinished(text: &str) -> bool {
     }
     depth > 0
         || last.0 == Kind::Unclosed
-        || matches!(last.1, "." | "," | "+" | "-" | "*" | "/" | "=" | "|" | "&" | "else")
+        || matches!(last.1, "." | "," | "+" | "-" | "*" | "/" | "=" | "|" | "&" | "<" | ">" | "%" | "?" | "else")
+}
+
+/// Whether `next` can only be the rest of the statement with which `text` ends.
+pub(crate) fn goes_on_with(text: &str, next: &str) -> bool {
+    let pieces: Vec<_> = code(text).map(|(_, piece)| piece).collect();
+    match (pieces.last(), code(next).next().map(|(_, piece)| piece)) {
+        (None | Some(&";"), _) => false,
+        (Some(&"}"), Some("while" | "until")) => pieces[0] == "do",
+        (Some(&"}"), Some("{")) => false,
+        (_, Some("{")) => ["fn", "private", "for", "if", "while", "loop", "switch", "try", "do"].contains(&pieces[0]),
+        (_, Some("|")) => next.starts_with("|| ") && pieces[0] == "let",
+        (_, first) => matches!(first, Some("else" | "catch" | "+" | "*" | "/" | "&" | "?")),
+    }
 }
 
 /// The byte at which a line and a column, both counted from 1 and in characters, lie.

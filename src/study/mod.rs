@@ -10,6 +10,7 @@ pub(crate) mod label;
 pub(crate) mod metric;
 pub(crate) mod output;
 pub(crate) mod parts;
+pub(crate) mod presentation;
 pub(crate) mod provenance;
 pub(crate) mod records;
 pub(crate) mod run;

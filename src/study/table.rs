@@ -20,12 +20,15 @@ pub(crate) struct Axis {
     pub values: Vec<Value>,
 }
 
+/// A value where its axis is not named beside it: "FF-KSP", but "load 100".
+pub(crate) fn name_of_value(axis: &str, value: &Value) -> String {
+    let speaks_for_itself = ["mode", "heuristic", "network", "policy", "solver", "name"].contains(&axis);
+    if speaks_for_itself && value.is_string() { label_text(value) } else { format!("{axis} {}", label_text(value)) }
+}
+
 impl Axis {
-    /// One of its values where the axis is not named beside it: "FF-KSP", but "load 100".
     pub fn name_of(&self, value: usize) -> String {
-        let label = label_text(&self.values[value]);
-        let speaks_for_itself = ["mode", "heuristic", "network", "policy"].contains(&self.name.as_str());
-        if speaks_for_itself && self.values[value].is_string() { label } else { format!("{} {label}", self.name) }
+        name_of_value(&self.name, &self.values[value])
     }
 }
 

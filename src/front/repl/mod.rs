@@ -70,7 +70,8 @@ impl Repl<'_> {
             let code = text::decode(&input)?;
             // Only what has already arrived is looked at, so that a program may wait for each answer.
             let next = reader.buffer().trim_ascii_start();
-            let goes_on = [&b"."[..], b"else", b"catch"].iter().any(|start| next.starts_with(start))
+            let goes_on = next.starts_with(b".")
+                || syntax::goes_on_with(&code, &String::from_utf8_lossy(&next[..next.len().min(20)]))
                 || syntax::is_unfinished(&code);
             if ended || code.trim_start().starts_with(':') || !goes_on {
                 match self.take(&code) {

@@ -1,6 +1,6 @@
 //! Where the nodes of a network are drawn.
 
-use super::canvas::Xy;
+use super::picture::Xy;
 use crate::model::network::Network;
 
 /// Positions with north up: the file's where it has them, else such that distance follows hops.

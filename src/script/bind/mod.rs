@@ -2,16 +2,19 @@
 
 mod class;
 mod closure;
+mod figures;
 mod files;
 mod link_states;
 mod network;
-mod numbers;
+pub(super) mod numbers;
 mod outcome;
 mod policies;
+mod printing;
 mod register;
 mod route;
 mod scenario;
 mod solver;
+mod sorting;
 mod study;
 mod sweep;
 mod table;
@@ -25,7 +28,7 @@ use crate::model::network::Network;
 use crate::model::route::Route;
 use crate::model::scenario::Scenario;
 use crate::model::traffic::Traffic;
-use crate::report::grid::Listing;
+use crate::report::listing::Listing;
 use crate::solve::compare::Comparison;
 use crate::solve::solver::Solver;
 use crate::solve::tune::Tuning;
@@ -58,11 +61,14 @@ pub(super) fn all(engine: &mut Engine, host: &Arc<Host>, build: BuildEngine) {
         scenario::bind,
         solver::bind,
         numbers::bind,
+        sorting::bind,
+        printing::bind,
         outcome::bind,
         policies::bind,
         link_states::bind,
         sweep::bind,
         table::bind,
+        figures::bind,
         study::bind,
     ];
     binders.into_iter().for_each(|bind| bind(engine, host));

@@ -4,6 +4,7 @@ use super::register::attempt;
 use crate::model::error::{Result, bail};
 use crate::model::program::function::Function::{self, *};
 use crate::script::convert::{number, type_name};
+use crate::script::division;
 use crate::script::host::Host;
 use rhai::{Array, Dynamic, Engine, NativeCallContext, Token};
 use std::sync::Arc;
@@ -48,12 +49,18 @@ const COMPARISONS: [(Token, Function, &str, u8); 6] = [
     (Token::GreaterThanEqualsTo, AtLeast, ">= ", 130),
 ];
 
-fn bind_comparisons(engine: &mut Engine) {
+/// With `divisions`, those of what is parsed from now on are watched for a dropped remainder.
+pub(in crate::script) fn reroute_operators(engine: &mut Engine, divisions: bool) {
     #[allow(deprecated, reason = "Rhai marks the hook as volatile in this way")]
-    engine.on_parse_token(|token, _, _| match COMPARISONS.iter().find(|own| own.0 == token) {
+    engine.on_parse_token(move |token, _, _| match COMPARISONS.iter().find(|own| own.0 == token) {
         Some(own) => Token::Custom(Box::new(own.2.into())),
+        None if divisions && token == Token::Divide => Token::Custom(Box::new(division::WATCHED.into())),
         None => token,
     });
+}
+
+fn bind_comparisons(engine: &mut Engine) {
+    reroute_operators(engine, false);
     for (_, function, own_name, precedence) in COMPARISONS {
         engine.register_custom_operator(own_name, precedence).expect("the name is no token of Rhai");
         // Under Rhai's name they serve `contains`, `index_of` and the comparison of arrays.
@@ -69,8 +76,9 @@ fn bind_comparisons(engine: &mut Engine) {
     }
 }
 
-pub(super) fn bind(engine: &mut Engine, _: &Arc<Host>) {
+pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
     bind_comparisons(engine);
+    division::bind(engine, host);
     for function in [Sum, Least, Most] {
         engine.register_fn(function.name(), move |items: &mut Array| attempt(|| total(function, items)));
     }

@@ -1,15 +1,16 @@
 use super::files::file_reader;
-use super::register::{attempt, plotter, writer};
+use super::register::attempt;
 use super::sweep::as_data;
 use crate::model::error::{Error, Result, bail, unknown};
 use crate::report::export::Format;
-use crate::report::grid::Listing;
-use crate::script::convert::{Outcome, array, described, each, failure, from_json, list, object, options, text};
+use crate::report::listing::{Listing, rank_as_axis};
+use crate::script::convert::{Outcome, array, described, each, failure, from_json, list, object, text};
 use crate::script::display::SHOWN;
 use crate::script::host::Host;
 use crate::study::parts::By;
 use crate::study::table::Table;
-use rhai::{Dynamic, Engine, FnPtr, ImmutableString, Map, NativeCallContext};
+use rhai::{Array, Dynamic, Engine, FnPtr, Map, Module, NativeCallContext};
+use std::any::TypeId;
 use std::sync::Arc;
 
 impl std::fmt::Display for Listing {
@@ -40,7 +41,7 @@ fn tabulate(engine: &Engine, rows: &Dynamic, columns: Vec<String>) -> Result<Lis
         }
         Ok(values.iter().map(|value| as_data(engine, value)).collect())
     })?;
-    Ok(Listing { columns, rows })
+    Ok(Listing { columns, rows, is_ordered: true })
 }
 
 /// Rhai sorts the keys of a map, so those that say which row it is are moved to the front.
@@ -50,10 +51,13 @@ fn own_columns(rows: &Dynamic) -> Result<Vec<String>> {
         .keys()
         .map(|key| key.to_string())
         .collect();
-    columns.sort_by_key(|column| {
-        ["name", "from", "to", "pattern", "occupancy"].iter().position(|key| key == column).unwrap_or(usize::MAX)
-    });
+    columns.sort_by_key(|column| rank_as_axis(column).unwrap_or(usize::MAX));
     Ok(columns)
+}
+
+fn rows(host: &Host, table: &Table) -> Array {
+    host.state().stand_ins_read += 1;
+    host.long(|_| array(table.timed_records(true).map(|record| from_json(&record.into()))))
 }
 
 fn filter(call: &NativeCallContext, host: &Host, table: &Table, keep: &FnPtr) -> Outcome<Table> {
@@ -75,11 +79,14 @@ fn filter(call: &NativeCallContext, host: &Host, table: &Table, keep: &FnPtr) ->
 
 pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
     file_reader(engine, host, "read_table", |_, options, path| options.read_table(path));
-    let own = host.clone();
-    engine.register_get("rows", move |table: &mut Table| {
-        own.state().stand_ins_read += 1;
-        own.long(|_| array(table.timed_records(true).map(|record| from_json(&record.into()))))
+    let (own, for_loops, mut loops) = (host.clone(), host.clone(), Module::new());
+    engine.register_get("rows", move |table: &mut Table| rows(&own, table));
+    loops.set_iter(TypeId::of::<Table>(), move |table| Box::new(rows(&for_loops, &table.cast()).into_iter()));
+    loops.set_iter(TypeId::of::<Listing>(), |listing| {
+        let records: Vec<_> = listing.cast::<Listing>().records().collect();
+        Box::new(records.into_iter().map(|record| from_json(&record.into())))
     });
+    engine.register_global_module(loops.into());
     engine.register_fn("metric", |table: &mut Table, name: Dynamic| {
         attempt(|| table.metric(&text("the metric", &name)?))
     });
@@ -103,7 +110,7 @@ pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
         })
     });
     engine.register_fn("beside", |call: NativeCallContext, table: &mut Table, name: &str, values: Dynamic| {
-        let flat = |item: Dynamic| if item.is_array() { item.cast::<rhai::Array>() } else { vec![item] };
+        let flat = |item: Dynamic| if item.is_array() { item.cast::<Array>() } else { vec![item] };
         attempt(|| {
             table.beside(
                 name,
@@ -115,36 +122,13 @@ pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
             )
         })
     });
-    engine.register_fn("render", |table: &mut Table, format: &str| attempt(|| Ok(table.render(format.parse()?))));
-    writer::<Table>(engine, host, "save", |table, path| table.save(path));
-    let own = host.clone();
-    engine.register_fn(
-        "save",
-        move |call: NativeCallContext, table: &mut Table, path: ImmutableString, given: Dynamic| {
-            attempt(|| {
-                let given =
-                    options("save() option", &given, &["provenance"])?.remove("provenance").unwrap_or(false.into());
-                let Ok(provenance) = given.as_bool() else {
-                    bail!("provenance must be true or false, not {}", described(&given))
-                };
-                if own.is_checking() {
-                    Ok(())
-                } else {
-                    table.save_as(&own.path(call.call_source(), &path, false), provenance)
-                }
-            })
-        },
-    );
-    plotter::<Table>(engine, host, Table::plot);
 
     engine.register_fn("tabulate", |call: NativeCallContext, rows: Dynamic| {
-        attempt(|| tabulate(call.engine(), &rows, own_columns(&rows)?))
+        attempt(|| Ok(Listing { is_ordered: false, ..tabulate(call.engine(), &rows, own_columns(&rows)?)? }))
     });
     engine.register_fn("tabulate", |call: NativeCallContext, rows: Dynamic, columns: Dynamic| {
         attempt(|| tabulate(call.engine(), &rows, each("the columns", &columns, |column| text("a column", column))?))
     });
-    writer::<Listing>(engine, host, "save", Listing::save);
-    plotter::<Listing>(engine, host, Listing::plot);
 
     let (for_tables, for_listings) = (host.clone(), host.clone());
     engine.register_fn("print", move |table: &mut Table| {

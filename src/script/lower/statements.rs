@@ -6,6 +6,7 @@ use crate::model::program::tree::{Constant, Node, Op};
 use rhai::{
     ASTFlags, BinaryExpr, Expr, FlowControl, Ident, OpAssignment, Position, RangeCase, Stmt, SwitchCasesCollection,
 };
+use std::ops::{Range, RangeInclusive};
 
 impl Lowering<'_> {
     pub fn statements(&mut self, statements: &[Stmt]) -> Lowered<Node> {
