@@ -4,12 +4,12 @@ use super::grid::Grid;
 use super::latex::foreign_characters;
 use super::listing::Listing;
 use super::plain_text::printable;
-use super::plot::{CHART_OPTIONS, Image};
+use super::plot::Image;
 use crate::formats::{atomic, warnings};
 use crate::model::error::{Error, Result, bail, choose};
 use crate::study::head::{HEAD_MARK, Record};
 use crate::study::label::label_text;
-use crate::study::presentation::Presentation;
+use crate::study::presentation::{CHART_OPTIONS, Presentation};
 use crate::study::saved_csv::guarded;
 use crate::study::table::Table;
 use serde_json::Value;
@@ -66,7 +66,7 @@ impl Format {
         let format = Self::of_file(path)?;
         match format {
             Some(format) => format.check(options).map_err(|e| e.at(path.display()))?,
-            None => Image::of_file(path, options.dpi).and(options.require_only(&CHART_OPTIONS, "a plot"))?,
+            None => Image::of_file(path, options.dpi).and(options.require_only(CHART_OPTIONS, "a plot"))?,
         }
         Ok(format)
     }

@@ -30,7 +30,7 @@ fn text(text: &str) -> String {
     let set = |(index, &character): (usize, &char)| {
         let (before, next) = (index.checked_sub(1).map(|index| characters[index]), characters.get(index + 1));
         let is_sign =
-            before.is_none_or(|c| " ([=,".contains(c)) && next.is_some_and(|c| c.is_ascii_digit() || *c == '.');
+            before.is_none_or(|c| " ([=,:<>≤≥≈".contains(c)) && next.is_some_and(|c| c.is_ascii_digit() || *c == '.');
         let command = match character {
             '&' | '%' | '$' | '#' | '_' | '{' | '}' => return format!("\\{character}"),
             // At the start of a row these would be read as arguments of the \\ before it.
@@ -113,6 +113,9 @@ impl Grid {
             options.caption.clone().or(self.caption()).map(|caption| format!("\\caption{{{}}}", text(&caption))),
         );
         lines.extend(options.label.as_ref().map(|label| format!("\\label{{{label}}}")));
+        lines.extend(options.caption.as_ref().or(self.caption().as_ref()).map(|_| r"\smallskip".into()));
+        // Plain rules would touch the exponents.
+        lines.extend((!options.booktabs).then(|| r"\renewcommand{\arraystretch}{1.2}".into()));
         if columns.map(width_of).sum::<usize>() > FULL_LINE {
             lines.push(r"\footnotesize\setlength{\tabcolsep}{3pt}".into());
         }

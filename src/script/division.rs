@@ -11,10 +11,14 @@ use std::sync::Arc;
 pub(super) const WATCHED: &str = "/ ";
 const MOST_WARNINGS: usize = 20;
 
-/// Whether a script needs the slower operators, which alone let `/=` be watched.
+/// Whether a script needs the slower operators, which alone let `/=` be watched. A plain float divisor does not.
 pub(super) fn assigns_quotient(text: &str) -> bool {
-    text.contains("/=")
-        && syntax::tokens(text).any(|(kind, at)| kind == syntax::Kind::Mark && text[at.start..].starts_with("/="))
+    let may_be_whole = |rest: &str| {
+        let pieces: Vec<_> = syntax::code(rest).take(2).collect();
+        !matches!(pieces[..], [(syntax::Kind::Number, divisor), (_, ";" | "}")] if divisor.contains('.'))
+    };
+    let mut marks = syntax::tokens(text).filter(|(kind, _)| *kind == syntax::Kind::Mark);
+    text.contains("/=") && marks.any(|(_, at)| text[at.start..].strip_prefix("/=").is_some_and(may_be_whole))
 }
 
 fn warn(host: &Host, call: &NativeCallContext, x: i64, y: i64) {

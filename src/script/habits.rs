@@ -83,8 +83,20 @@ impl<'a> Cursor<'a> {
     }
 }
 
-const HABITS: [fn(Cursor) -> Option<String>; 11] =
-    [quotes, formatted, comment, keyword, block, named_arguments, map, comprehension, slice, number, floor_division];
+const HABITS: [fn(Cursor) -> Option<String>; 12] = [
+    tuple,
+    quotes,
+    formatted,
+    comment,
+    keyword,
+    block,
+    named_arguments,
+    map,
+    comprehension,
+    slice,
+    number,
+    floor_division,
+];
 
 /// The habit that best explains a syntax error at this byte, and where it starts.
 pub(super) fn behind_syntax_error(text: &str, error: usize) -> Option<(usize, String)> {
@@ -237,6 +249,13 @@ fn comprehension(piece: Cursor) -> Option<String> {
     Some(format!("Rhai has no comprehensions; write {values}{filter}.map(|{item}| {})", piece.up_to(keyword)))
 }
 
+fn tuple(piece: Cursor) -> Option<String> {
+    let is_alone =
+        piece.word() == "(" && !piece.step(-1).ends_value() && !matches!(piece.step(-1).word(), "for" | "!" | "@");
+    let end = piece.find(",").filter(|_| is_alone).and(piece.find(")"))?;
+    Some(format!("Rhai has no tuples; write the array [{}]", piece.up_to(end)))
+}
+
 fn slice(piece: Cursor) -> Option<String> {
     let (colon, end) = (piece.colon().filter(|_| piece.word() == "[")?, piece.find("]")?);
     let owner = piece.step(-1);
@@ -282,6 +301,11 @@ pub(super) fn of_variable(name: &str, following: &str) -> Option<String> {
         let value = if syntax::is_unfinished(value) || value.is_empty() { "..." } else { value };
         return Some(format!("a new variable needs let; write let {name} = {value};"));
     }
+    if let Some(name) = name.strip_prefix("global::") {
+        return Some(format!(
+            "global::{name} needs a constant; write const {name} = ...; before its use, outside any block"
+        ));
+    }
     let mend = match name {
         "True" | "TRUE" => "true",
         "False" | "FALSE" => "false",
@@ -316,4 +340,20 @@ pub(super) fn of_call(name: &str, call: &str) -> Option<String> {
         _ => return None,
     };
     Some(format!("Rhai has no such {name}(...); write {mend}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+        #[test]
+        fn a_habit_is_found_at_a_place_of_the_text(text in r##"(for|in|if|else|lambda|f|not|é|1|[ \n'"#%:=.,;(){}\[\]/-]){0,24}"##) {
+            for byte in 0..=text.len() {
+                prop_assert!(super::behind_syntax_error(&text, byte).is_none_or(|(start, _)| text.is_char_boundary(start)));
+            }
+        }
+    }
 }

@@ -71,6 +71,10 @@ fn arithmetic(call: &FnCallExpr) -> Option<String> {
 }
 
 fn dropped_copy(mut expression: &Expr, around: &[ASTNode], text: &str) -> Option<(Position, String)> {
+    // A closure without braces ends at the semicolon of the statement around it.
+    if text[..syntax::offset(text, expression.start_position())?].trim_end().ends_with('|') {
+        return None;
+    }
     while let Expr::Dot(parts, ..) | Expr::Index(parts, ..) = expression {
         expression = &parts.rhs;
     }

@@ -19,11 +19,14 @@ pub(crate) const OPTIONS: [&str; 17] = [
     "legend",
     "font_size",
     "dpi",
+    "provenance",
     "caption",
     "label",
     "booktabs",
-    "provenance",
 ];
+
+/// Those of the plot of a table.
+pub(crate) const CHART_OPTIONS: &[&str] = OPTIONS.split_at(14).0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Legend {

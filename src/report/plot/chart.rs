@@ -10,6 +10,9 @@ use serde_json::Value;
 
 pub(super) const MOST_PANELS: usize = 36;
 
+/// Below this, no range of an axis overflows.
+const LARGEST: f64 = 1e300;
+
 pub(super) struct Chart {
     pub title: String,
     /// The title is a list of settings, which is set small.
@@ -63,7 +66,7 @@ impl Content {
             bail!("a logarithmic axis cannot show the value {}; use log: false", spell(point.y));
         }
         let heights = points().flat_map(|point| {
-            let low = if point.is_bound() { point.half_width / 2.0 } else { point.y - point.half_width };
+            let low = if point.is_bound() { point.half_width / 2.0 } else { point.low_end() };
             [point.height(), point.y + point.half_width, if is_logarithmic { low.max(point.y / 3.0) } else { low }]
         });
         let Some([low, high]) = options.y_range else {
@@ -86,6 +89,11 @@ impl Content {
         self.series.retain(|series| series.all_points().next().is_some());
         if self.series.is_empty() {
             bail!("no cell has a figure to plot; print the table to see why");
+        }
+        let values =
+            self.series.iter().flat_map(Series::all_points).flat_map(|point| [point.x, point.y, point.half_width]);
+        if let Some(value) = values.into_iter().find(|value| value.abs() > LARGEST) {
+            bail!("a plot cannot show {}, which passes the limit of {LARGEST:e}; scale the values down", spell(value));
         }
         let lines = self.series.iter_mut().flat_map(|series| &mut series.points);
         lines.for_each(|points| points.sort_by(|a, b| a.x.total_cmp(&b.x)));

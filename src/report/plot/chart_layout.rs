@@ -68,10 +68,18 @@ fn tall(lines: &[String], size: f64) -> f64 {
 
 impl Layout {
     pub fn of(chart: &Chart, names: &[&str], options: &Presentation) -> Result<Self> {
+        // Panels that do not fit the height move closer together, into more columns.
+        let mut squeezed = (1..chart.panels.len()).filter(|_| options.height.is_some());
+        Self::with_more_columns(chart, names, options, 0).or_else(|error| {
+            squeezed.find_map(|more| Self::with_more_columns(chart, names, options, more).ok()).ok_or(error)
+        })
+    }
+
+    fn with_more_columns(chart: &Chart, names: &[&str], options: &Presentation, more: usize) -> Result<Self> {
         // The labels of the y axis depend on its height, which depends on the room that they leave.
         let mut left = 0.0;
         loop {
-            let (layout, needed) = Self::with_left(chart, names, options, left)?;
+            let (layout, needed) = Self::with_left(chart, names, options, more, left)?;
             if needed <= left {
                 return Ok(layout);
             }
@@ -80,7 +88,7 @@ impl Layout {
     }
 
     /// With so much room left of the panels; and the room that this turns out to need.
-    fn with_left(chart: &Chart, names: &[&str], options: &Presentation, left: f64) -> Result<(Self, f64)> {
+    fn with_left(chart: &Chart, names: &[&str], options: &Presentation, more: usize, left: f64) -> Result<(Self, f64)> {
         let (size, count) = (font_size(options), chart.panels.len());
         let (margin, between) = (MARGIN * size, BETWEEN * size);
         let most_columns = if count == 4 { 2 } else { count.min(if count <= 9 { 3 } else { 4 }) };
@@ -94,6 +102,7 @@ impl Layout {
         let across = width - left - between / 2.0 - beside;
         let panel_width = |columns: usize| (across + between) / columns as f64 - between;
         let columns = (1..=most_columns).rev().find(|&columns| panel_width(columns) >= 10.5 * size).unwrap_or(1);
+        let columns = (columns + more).min(count);
         let (panel_width, rows) = (panel_width(columns), count.div_ceil(columns));
         if panel_width < 5.0 * size {
             bail!(

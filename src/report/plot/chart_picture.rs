@@ -37,7 +37,7 @@ impl Chart {
     pub fn plot(&self, options: &Presentation) -> Result<Plot> {
         let series = self.series.iter().enumerate().filter(|(_, series)| !series.name.is_empty());
         let mut keys: Vec<_> = series.map(|(index, series)| (Key::Series(index), series.name.as_str())).collect();
-        keys.extend(self.has(Point::is_bound).then_some((Key::Bound, "upper bound (none seen)")));
+        keys.extend(self.has(Point::is_bound).then_some((Key::Bound, "upper bound")));
         keys.extend(self.has(|point| self.is_zero(point)).then_some((Key::Zero, "zero")));
         let layout = Layout::of(self, &keys.iter().map(|key| key.1).collect::<Vec<_>>(), options)?;
         let mut drawing = Drawing::new(self, &layout);
@@ -171,7 +171,7 @@ impl<'a> Drawing<'a> {
                 if point.is_bound() {
                     style.arrow_down(&mut self.picture, at);
                 } else if point.half_width > 0.0 {
-                    let ends = [point.y - point.half_width, point.y + point.half_width];
+                    let ends = [point.low_end(), point.y + point.half_width];
                     style.error_bar(&mut self.picture, at.0, ends.map(|y| (down(chart.y.share(y)), chart.y.holds(y))));
                 }
                 if self.has_marker(points, index) {

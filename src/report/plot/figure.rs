@@ -9,24 +9,6 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-/// Those of the plot of a table.
-pub(crate) const CHART_OPTIONS: [&str; 14] = [
-    "width",
-    "height",
-    "title",
-    "x",
-    "y",
-    "x_label",
-    "y_label",
-    "y_range",
-    "log",
-    "panels",
-    "legend",
-    "font_size",
-    "dpi",
-    "provenance",
-];
-
 const DEFAULT_DPI: f64 = 300.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -20,22 +20,22 @@ impl Keys {
     pub fn set(names: &[&str], size: f64, room: f64, in_one_column: bool) -> Self {
         let names: Vec<_> = names.iter().map(|name| wrapped(name, size, room - SAMPLE * size)).collect();
         let most = if in_one_column { 1 } else { names.len().min(12) };
-        let even = (1..=most).rev().map(|columns| names.len().div_ceil(names.len().div_ceil(columns)));
-        let fitting = even.map(|columns| Self::in_columns(&names, size, columns)).find(|keys| keys.width <= room);
+        let fitting =
+            (1..=most).rev().map(|columns| Self::in_columns(&names, size, columns)).find(|keys| keys.width <= room);
         fitting.unwrap_or_else(|| Self::in_columns(&names, size, 1))
     }
 
+    /// Names that follow each other stand one below the other.
     fn in_columns(names: &[Vec<String>], size: f64, columns: usize) -> Self {
-        let width_of = |column: usize| {
-            let lines = names.iter().skip(column).step_by(columns).flatten();
-            lines.map(|line| text_width(line, size)).fold(0.0, f64::max) + (SAMPLE + BETWEEN) * size
-        };
-        let widths: Vec<f64> = (0..columns).map(width_of).collect();
-        let mut keys = Self { width: widths.iter().sum::<f64>() - BETWEEN * size, ..Self::default() };
-        for row in names.chunks(columns) {
-            let places = (0..columns).map(|column| (widths[..column].iter().sum(), keys.height));
-            keys.entries.extend(places.zip(row.iter().cloned()));
-            keys.height += (row.iter().map(Vec::len).max().unwrap_or(0).max(1) as f64 * LEADING + 0.1) * size;
+        let mut keys = Self::default();
+        for column in names.chunks(names.len().div_ceil(columns).max(1)) {
+            let (left, mut top) = (if keys.entries.is_empty() { 0.0 } else { keys.width + BETWEEN * size }, 0.0);
+            for lines in column {
+                keys.entries.push(((left, top), lines.clone()));
+                top += (lines.len().max(1) as f64 * LEADING + 0.1) * size;
+            }
+            let widest = column.iter().flatten().map(|line| text_width(line, size)).fold(0.0, f64::max);
+            (keys.width, keys.height) = (left + SAMPLE * size + widest, keys.height.max(top));
         }
         keys
     }

@@ -20,5 +20,5 @@ mod scale;
 mod series;
 mod svg;
 
+pub(crate) use figure::Image;
 pub use figure::Plot;
-pub(crate) use figure::{CHART_OPTIONS, Image};

@@ -1,13 +1,13 @@
 //! The chart of a script's own rows.
 
 use super::chart::{Content, MOST_PANELS, x_axis};
-use super::figure::{CHART_OPTIONS, Plot};
+use super::figure::Plot;
 use super::series::{Point, Series};
 use crate::model::error::{Result, bail, choose};
 use crate::report::listing::{Listing, is_axis, is_figure};
 use crate::study::label::label_text;
 use crate::study::metric::{Metric, Scale};
-use crate::study::presentation::Presentation;
+use crate::study::presentation::{CHART_OPTIONS, Presentation};
 use crate::study::table::name_of_value;
 use serde_json::Value;
 use std::collections::{HashMap, HashSet};

@@ -1,13 +1,13 @@
 //! The chart of a table: which axis runs along x, which make series, and which make panels.
 
 use super::chart::{Content, MOST_PANELS, x_axis};
-use super::figure::{CHART_OPTIONS, Plot};
+use super::figure::Plot;
 use super::series::{Point, Series};
 use crate::model::error::{Result, bail, choose};
 use crate::report::comparison::is_simulated;
 use crate::study::metric::Scale;
 use crate::study::parts::By;
-use crate::study::presentation::Presentation;
+use crate::study::presentation::{CHART_OPTIONS, Presentation};
 use crate::study::table::{Axis, Table, coordinates};
 use serde_json::Value;
 
@@ -30,7 +30,7 @@ impl Table {
 
     /// As [`Table::plot`], with options such as `width`, `x` and `panels`.
     pub fn plot_with(&self, options: &Presentation) -> Result<Plot> {
-        options.require_only(&CHART_OPTIONS, "a plot")?;
+        options.require_only(CHART_OPTIONS, "a plot")?;
         let shown = match options.y.as_deref() {
             None => self.clone(),
             Some([metric]) => self.metric(metric)?,

@@ -38,6 +38,11 @@ impl Point {
         self.y == 0.0 && self.half_width > 0.0
     }
 
+    /// Of its interval. What has one is a probability.
+    pub fn low_end(&self) -> f64 {
+        (self.y - self.half_width).max(self.y.min(0.0))
+    }
+
     pub fn height(&self) -> f64 {
         if self.is_bound() { self.half_width } else { self.y }
     }

@@ -1,13 +1,13 @@
 //! `plot`, `save` and `render`, with their options.
 
 use super::register::attempt;
-use super::sweep::as_data;
 use crate::formats::warnings;
 use crate::model::error::{Result, bail};
 use crate::report::export::Format;
 use crate::report::listing::Listing;
 use crate::report::plot::{Image, Plot};
 use crate::script::convert::{Outcome, object};
+use crate::script::display::as_data;
 use crate::script::host::Host;
 use crate::study::presentation::Presentation;
 use crate::study::table::Table;

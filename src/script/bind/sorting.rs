@@ -3,7 +3,7 @@
 use crate::model::error::Error;
 use crate::script::convert::{Outcome, described, failure};
 use crate::script::host::Host;
-use rhai::{Array, Dynamic, Engine, EvalAltResult, FnPtr, Map, NativeCallContext};
+use rhai::{Array, Dynamic, Engine, EvalAltResult, FnPtr, FuncRegistration, Map, NativeCallContext};
 use std::cmp::Ordering;
 use std::sync::Arc;
 
@@ -97,35 +97,40 @@ fn arranged(items: &Array, places: Outcome<Vec<usize>>) -> Outcome<Array> {
     Ok(places?.into_iter().map(|place| items[place].clone()).collect())
 }
 
+fn by_field(rows: &Array, name: &Dynamic) -> Outcome<Vec<usize>> {
+    by_keys(&rows.iter().map(|row| field(row, name)).collect::<Outcome<Array>>()?, Ordering::Less)
+}
+
+/// Rhai refuses to call such a function on a constant.
+fn in_place(name: &str) -> FuncRegistration {
+    FuncRegistration::new(name).with_purity(false)
+}
+
 pub(super) fn bind(engine: &mut Engine, _: &Arc<Host>) {
-    for (in_place, copying, wanted) in
-        [("sort", "order", Ordering::Less), ("sort_desc", "order_desc", Ordering::Greater)]
-    {
-        let sorted = move |items: &Array| arranged(items, by_keys(items, wanted));
-        engine.register_fn(in_place, move |items: &mut Array| sorted(items).map(|sorted| *items = sorted));
-        engine.register_fn(copying, move |items: &mut Array| sorted(items));
+    for (name, copying, wanted) in [("sort", "order", Ordering::Less), ("sort_desc", "order_desc", Ordering::Greater)] {
+        let sorted = move |items: &mut Array| arranged(items, by_keys(items, wanted));
+        in_place(name)
+            .register_into_engine(engine, move |items: &mut Array| sorted(items).map(|sorted| *items = sorted));
+        engine.register_fn(copying, sorted);
     }
-    let sorted =
-        |call: &NativeCallContext, items: &Array, function: &FnPtr| arranged(items, by_function(call, items, function));
-    let by_field = |items: &Array, name: &Dynamic| {
-        let keys = items.iter().map(|row| field(row, name)).collect::<Outcome<Array>>()?;
-        arranged(items, by_keys(&keys, Ordering::Less))
+    let sorted = |call: NativeCallContext, items: &mut Array, function: FnPtr| {
+        arranged(items, by_function(&call, items, &function))
     };
-    engine.register_fn("sort", move |call: NativeCallContext, items: &mut Array, function: FnPtr| {
-        sorted(&call, items, &function).map(|sorted| *items = sorted)
-    });
-    for name in ["order", "order_by"] {
-        engine.register_fn(name, move |call: NativeCallContext, items: &mut Array, function: FnPtr| {
-            sorted(&call, items, &function)
-        });
-    }
-    engine.register_fn("sort_by", move |call: NativeCallContext, items: &mut Array, function: FnPtr| {
-        sorted(&call, items, &function).inspect(|sorted| items.clone_from(sorted))
-    });
-    engine.register_fn("sort_by", move |items: &mut Array, name: Dynamic| {
-        by_field(items, &name).inspect(|sorted| items.clone_from(sorted))
-    });
-    engine.register_fn("sort_by", move |items: &mut Array, name: rhai::ImmutableString| {
-        by_field(items, &name.into()).inspect(|sorted| items.clone_from(sorted))
-    });
+    engine.register_fn("order", sorted).register_fn("order_by", sorted);
+    in_place("sort").register_into_engine(
+        engine,
+        move |call: NativeCallContext, items: &mut Array, function: FnPtr| {
+            sorted(call, items, function).map(|sorted| *items = sorted)
+        },
+    );
+    in_place("sort_by").register_into_engine(
+        engine,
+        move |call: NativeCallContext, items: &mut Array, function: FnPtr| {
+            sorted(call, items, function).inspect(|sorted| items.clone_from(sorted))
+        },
+    );
+    let by_name = |rows: &mut Array, name: Dynamic| {
+        arranged(rows, by_field(rows, &name)).inspect(|sorted| rows.clone_from(sorted))
+    };
+    in_place("sort_by").register_into_engine(engine, by_name);
 }

@@ -6,35 +6,15 @@ use super::scenario::guard;
 use super::solver::solver;
 use crate::model::error::{Error, Result, choose};
 use crate::model::limits;
-use crate::model::network::Network;
 use crate::model::scenario::Scenario;
 use crate::script::convert::{Outcome, count, described, each, failure, list, number, object, text};
-use crate::script::display::label;
+use crate::script::display::as_data;
 use crate::script::host::Host;
 use crate::solve::solver::Solver;
 use crate::study::label::number_label;
 use crate::study::sweep::{AXES, Sweep};
-use rhai::{Array, Dynamic, Engine, FnPtr, ImmutableString, Map, NativeCallContext};
-use serde_json::Value;
+use rhai::{Dynamic, Engine, FnPtr, ImmutableString, NativeCallContext};
 use std::sync::Arc;
-
-/// A value as data: itself if it is plain, else its name or how it prints.
-pub(super) fn as_data(engine: &Engine, value: &Dynamic) -> Value {
-    let is_plain = |value: &Dynamic| value.is_int() || value.is_float() || value.is_string() || value.is_bool();
-    let own_name = || value.read_lock::<Map>()?.get("name").map(Dynamic::to_string);
-    let name = value.read_lock::<Network>().map(|network| network.name.to_string()).or_else(own_name);
-    match (value.as_int(), value.as_float(), value.as_bool(), value.read_lock::<Array>()) {
-        (Ok(whole), ..) => whole.into(),
-        (_, Ok(number), ..) if number.is_finite() => number.into(),
-        (_, _, Ok(flag), _) => flag.into(),
-        (.., Some(items)) if items.len() <= 20 && items.iter().all(is_plain) => {
-            items.iter().map(|item| as_data(engine, item)).collect()
-        }
-        _ if value.is_unit() => Value::Null,
-        _ if value.is_string() => value.to_string().into(),
-        _ => name.unwrap_or_else(|| label(engine, value)).into(),
-    }
-}
 
 fn over_setting(sweep: &Sweep, name: &str, values: &Dynamic) -> Result<Sweep> {
     let known = AXES.map(|name| (name, name));

@@ -1,11 +1,10 @@
 use super::files::file_reader;
 use super::register::attempt;
-use super::sweep::as_data;
 use crate::model::error::{Error, Result, bail, unknown};
 use crate::report::export::Format;
 use crate::report::listing::{Listing, rank_as_axis};
 use crate::script::convert::{Outcome, array, described, each, failure, from_json, list, object, text};
-use crate::script::display::SHOWN;
+use crate::script::display::{SHOWN, as_data};
 use crate::script::host::Host;
 use crate::study::parts::By;
 use crate::study::table::Table;
