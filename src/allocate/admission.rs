@@ -11,9 +11,27 @@ pub(crate) enum Cause {
     Continuity,
     /// A policy declined a request that fits.
     Refused,
+    /// No format reaches, or no free window has the signal quality.
+    Reach,
 }
 
-pub(crate) const CAUSES: usize = 4;
+impl Cause {
+    pub const ALL: [Self; CAUSES] = [Self::Resource, Self::Fragmentation, Self::Continuity, Self::Refused, Self::Reach];
+
+    pub fn name(self) -> &'static str {
+        ["resource", "fragmentation", "continuity", "refused", "reach"][self as usize]
+    }
+}
+
+pub(crate) const CAUSES: usize = 5;
+
+/// Hears of the requests that do not simply take their first choice.
+pub(crate) trait Witness {
+    /// The cause takes time to find, so it is worked out only if asked for.
+    fn blocked(&mut self, flow: usize, cause: impl FnOnce() -> Cause);
+    fn rerouted(&mut self, choice: usize);
+    fn moved(&mut self, connections: usize);
+}
 
 /// A rank counts the choices of the request's flow.
 #[derive(Clone, Copy)]
@@ -23,8 +41,8 @@ pub(crate) enum Admission {
         rank: usize,
         part: super::choices::Part,
     },
-    /// One window for each segment of the route; the workspace has their starts.
-    Converted {
+    /// Any other windows: the workspace lists them, and the connections that must move first.
+    Listed {
         rank: usize,
     },
     NoRoom,

@@ -64,20 +64,21 @@ pub(crate) struct Choices<'a> {
 
 impl<'a> Choices<'a> {
     pub fn new(instance: &'a Instance<'a>) -> Self {
-        let nothing = Part::new(Four::of([instance.slots.len() as u16; 4]), 0, 0);
+        let nothing = Part::new(Four::of([instance.spectra.slots.len() as u16; 4]), 0, 0);
         let (mut long_routes, mut parts, mut lists) = (vec![&[][..]], Vec::new(), Vec::<Range<u32>>::new());
-        let mut of_path = vec![None; instance.routes.paths.len()];
+        let lanes = instance.spectra.numbering.lanes();
+        let mut of_path = vec![None; instance.routes.paths.len() * lanes];
         let mut before: &[_] = &[];
         for flow in &instance.flows {
             let own = &instance.choices[flow.choices()];
-            let key = |choice: &super::instance::Choice| (choice.path, choice.width);
+            let key = |choice: &super::instance::Choice| (choice.path, choice.lane, choice.width);
             if let Some(shared) = lists.last().filter(|_| own.iter().map(key).eq(before.iter().map(key))) {
                 lists.push(shared.clone());
                 continue;
             }
             let first = parts.len() as u32;
             for (index, choice) in flow.choices().zip(own) {
-                let route = of_path[choice.path as usize].get_or_insert_with(|| {
+                let route = of_path[choice.path as usize * lanes + usize::from(choice.lane)].get_or_insert_with(|| {
                     let fibres = instance.fibres(index);
                     let place = fibres.tail().map_or(0, |_| long_routes.len() as u32);
                     long_routes.extend((place > 0).then_some(fibres));

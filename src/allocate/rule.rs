@@ -1,13 +1,21 @@
 //! The allocation rule. The exact chain follows every window that it offers; the simulators draw one.
 
-use super::admission::{Admission, Cause};
+use super::admission::{Admission, Cause, Witness};
 use super::choices::{Choices, Part};
+use super::defragment::Mover;
 use super::instance::Instance;
+use super::ledger::{Ledger, Placement};
+use super::occupancy::{Connection, Occupancy};
+use super::placer::Draw;
+use super::planner::Planner;
 use super::policy::consult::{Adviser, Desk};
+use super::signals::Signals;
+use super::slots::any::{AnySpectrum, Piece};
 use super::slots::block::{Block, Layout};
 use super::slots::spectrum::{Fibres, SlotBuffer, Spectrum};
 use super::slots::words;
 use crate::model::control::Control;
+use crate::model::defragmentation::Defragmentation;
 use crate::model::error::{Error, Result};
 use crate::model::mode::{Fit, Mode};
 
@@ -15,15 +23,17 @@ use crate::model::mode::{Fit, Mode};
 pub(crate) struct Rule<'a> {
     pub instance: &'a Instance<'a>,
     pub choices: Choices<'a>,
+    /// Whether the planner takes every request.
+    pub is_elaborate: bool,
     mode: Mode,
     policy: Option<Adviser<'a>>,
+    dark: Option<Box<Signals>>,
 }
 
 /// What one thread needs to apply the rule.
-pub(crate) struct Workspace<L: Layout> {
+pub(crate) struct Workspace<'a, L: Layout> {
     pub buffer: SlotBuffer<L>,
-    /// Of the last converted request, by segment.
-    pub starts: Vec<u16>,
+    pub planner: Planner<'a>,
     /// The first failure of a policy. It ends the run.
     failure: Option<Error>,
     desk: Option<Box<Desk>>,
@@ -31,22 +41,32 @@ pub(crate) struct Workspace<L: Layout> {
 
 impl<'a> Rule<'a> {
     pub fn new(instance: &'a Instance<'a>, control: &Control) -> Result<Self> {
-        let choices = Choices::new(instance);
-        let policy = instance
-            .scenario
-            .policy
-            .as_ref()
-            .map(|strategy| Adviser::new(instance, &choices, strategy, control))
-            .transpose()?;
-        Ok(Self { instance, choices, mode: instance.scenario.mode, policy })
+        let (choices, scenario) = (Choices::new(instance), instance.scenario);
+        let policy = scenario.policy.as_ref().map(|strategy| Adviser::new(instance, &choices, strategy, control));
+        let (is_elaborate, dark) = (instance.is_elaborate(), Signals::new(instance));
+        Ok(Self { instance, choices, is_elaborate, mode: scenario.mode, policy: policy.transpose()?, dark })
     }
 
-    pub fn empty_spectrum<L: Layout>(&self) -> Spectrum<L> {
-        Spectrum::empty(&self.instance.slots, self.choices.widest)
+    fn empty_spectrum<L: Layout>(&self) -> Spectrum<L> {
+        let mut spectrum = Spectrum::empty(&self.instance.spectra.slots, self.choices.widest);
+        self.instance.spectra.open().iter().enumerate().for_each(|(fibre, open)| spectrum.keep_only(fibre, open));
+        spectrum
     }
 
-    pub fn workspace<L: Layout>(&self, spectrum: &Spectrum<L>) -> Workspace<L> {
-        Workspace { buffer: spectrum.buffer(), starts: Vec::new(), failure: None, desk: None }
+    pub fn empty_network<L: Layout>(&self) -> Occupancy<L> {
+        Occupancy { spectrum: self.empty_spectrum(), ledger: Ledger::default(), signals: self.dark.clone() }
+    }
+
+    pub fn workspace<L: Layout>(&self, network: &Occupancy<L>) -> Workspace<'a, L> {
+        let mut planner = Planner::new(self.instance, network.spectrum.stride());
+        // The ideal chain adds its own moves to a rule that has none.
+        let method = self.instance.scenario.defragmentation.filter(|own| !matches!(own, Defragmentation::Ideal(_)));
+        planner.mover = method.map(|method| Box::new(Mover::new(method, Box::new(self.empty_spectrum::<L>()))));
+        Workspace { buffer: network.spectrum.buffer(), planner, failure: None, desk: None }
+    }
+
+    pub fn nothing(&self) -> Connection {
+        Connection(self.choices.nothing)
     }
 
     /// The index in the instance of a flow's choice.
@@ -57,24 +77,24 @@ impl<'a> Rule<'a> {
 
     /// Whether the rule takes any start of the windows of `admission` with equal probability.
     pub fn draws(&self, admission: &Admission) -> bool {
-        self.mode.fit == Fit::Random && (self.policy.is_none() || matches!(admission, Admission::Converted { .. }))
+        self.mode.fit == Fit::Random && (self.policy.is_none() || matches!(admission, Admission::Listed { .. }))
     }
 
-    /// Decides on a request of `flow`. Random fit takes its words from `random`.
+    /// Decides on a request of `flow`. Random fit asks `draw` for a number below its count of starts.
     #[inline(always)]
     pub fn admit<L: Layout>(
         &self,
-        spectrum: &Spectrum<L>,
+        network: &Occupancy<L>,
         flow: usize,
         workspace: &mut Workspace<L>,
-        random: &mut impl FnMut() -> u64,
+        draw: &mut impl FnMut(u32) -> u32,
     ) -> Admission {
-        self.admit_by(self.fit(), spectrum, flow, workspace, random)
+        self.admit_by(self.fit(), network, flow, workspace, draw)
     }
 
-    /// Nothing where a policy takes its place.
+    /// Nothing where a policy or the planner must be asked.
     pub fn fit(&self) -> Option<Fit> {
-        self.policy.is_none().then_some(self.mode.fit)
+        (self.policy.is_none() && !self.is_elaborate).then_some(self.mode.fit)
     }
 
     /// As `admit`, for a caller that has `fit()` as a constant.
@@ -82,29 +102,29 @@ impl<'a> Rule<'a> {
     pub fn admit_by<L: Layout>(
         &self,
         fit: Option<Fit>,
-        spectrum: &Spectrum<L>,
+        network: &Occupancy<L>,
         flow: usize,
         workspace: &mut Workspace<L>,
-        random: &mut impl FnMut() -> u64,
+        draw: &mut impl FnMut(u32) -> u32,
     ) -> Admission {
-        if fit.is_none()
-            && let Some(policy) = &self.policy
-            && let Some(admission) = self.ask(policy, spectrum, flow, workspace)
-        {
-            return admission;
+        if fit.is_none() {
+            match self.ask(network, flow, workspace, draw) {
+                Admission::NoRoom if self.mode.conversion && !self.is_elaborate => {}
+                admission => return admission,
+            }
         }
         let (fit, mut rank, mut part) = (fit.unwrap_or(self.mode.fit), 0, self.choices.first(flow));
         loop {
             let fibres = self.choices.fibres(&part);
-            if let Some(start) = spectrum.find(fibres, part.width(), fit, &mut workspace.buffer, &mut *random) {
+            if let Some(start) = network.spectrum.find(fibres, part.width(), fit, &mut workspace.buffer, &mut *draw) {
                 return Admission::Aligned { rank, part: part.at(start) };
             }
             let all = self.choices.of(flow);
             if self.mode.conversion
                 && rank < all.len()
-                && self.convert(spectrum, self.choice(flow, rank), workspace, random)
+                && self.convert(&network.spectrum, self.choice(flow, rank), &mut workspace.planner, draw)
             {
-                return Admission::Converted { rank };
+                return Admission::Listed { rank };
             }
             rank += 1;
             let Some(&next) = all.get(rank) else { return Admission::NoRoom };
@@ -112,40 +132,91 @@ impl<'a> Rule<'a> {
         }
     }
 
-    /// Finds a window on each segment of a choice, if each has one.
-    #[inline(always)]
-    fn convert<L: Layout>(
-        &self,
-        spectrum: &Spectrum<L>,
-        choice: usize,
-        Workspace { buffer, starts, .. }: &mut Workspace<L>,
-        random: &mut impl FnMut() -> u64,
-    ) -> bool {
-        L::Block::compiled(
-            #[inline(always)]
-            || {
-                let width = self.instance.choices[choice].width;
-                starts.clear();
-                for segment in self.instance.segments(choice) {
-                    match spectrum.find(segment, width, self.mode.fit, buffer, &mut *random) {
-                        Some(start) => starts.push(start as u16),
-                        None => return false,
-                    }
-                }
-                true
-            },
-        )
+    #[inline(never)]
+    fn convert(&self, spectrum: &dyn AnySpectrum, choice: usize, planner: &mut Planner, draw: Draw) -> bool {
+        planner.placement.clear();
+        planner.placement.choice = choice as u32;
+        planner.placer.convert(spectrum, choice, self.mode.fit, &mut planner.placement.pieces, draw)
     }
 
-    /// Why `admit` found no room.
+    /// Takes the slots that `admit` has just given to a request.
     #[inline(always)]
-    pub fn cause<L: Layout>(&self, spectrum: &Spectrum<L>, flow: usize, workspace: &mut Workspace<L>) -> Cause {
+    pub fn connect<L: Layout>(
+        &self,
+        network: &mut Occupancy<L>,
+        flow: usize,
+        admission: Admission,
+        workspace: &mut Workspace<L>,
+        witness: &mut impl Witness,
+    ) -> Connection {
+        let (rank, connection) = match admission {
+            Admission::Aligned { rank, part } => {
+                network.spectrum.take(self.choices.fibres(&part), part.start(), part.width());
+                (rank, Connection(part))
+            }
+            Admission::Listed { rank } => (rank, self.enter(network, &workspace.planner, witness)),
+            Admission::NoRoom => {
+                witness.blocked(flow, || self.cause(network, flow, workspace));
+                return self.nothing();
+            }
+            Admission::Refused => {
+                witness.blocked(flow, || Cause::Refused);
+                return self.nothing();
+            }
+        };
+        if rank > 0 {
+            witness.rerouted(self.choice(flow, rank));
+        }
+        connection
+    }
+
+    #[inline(never)]
+    fn enter<L: Layout>(
+        &self,
+        network: &mut Occupancy<L>,
+        planner: &Planner,
+        witness: &mut impl Witness,
+    ) -> Connection {
+        if !planner.moves.listed().is_empty() {
+            network.relocate(&planner.moves);
+            witness.moved(planner.moves.listed().len());
+        }
+        Connection::of_row(&self.choices, network.enter(self.instance, &planner.placement))
+    }
+
+    #[inline(always)]
+    pub fn release<L: Layout>(&self, network: &mut Occupancy<L>, connection: Connection) {
+        match (connection.row(), connection.0) {
+            (None, part) => network.spectrum.release(self.choices.fibres(&part), part.start(), part.width()),
+            (Some(row), _) => network.strike(self.instance, row),
+        }
+    }
+
+    /// Where a connection of `flow` lies; nothing for a blocked request.
+    pub fn placement(&self, ledger: &Ledger, flow: usize, connection: Connection) -> Option<Placement> {
+        if let Some(row) = connection.row() {
+            return Some(ledger.rows[row as usize].clone());
+        }
+        let (start, width) = (connection.0.start(), connection.0.width() as u16);
+        let choice = self.choice(flow, self.choices.of(flow).iter().position(|part| part.at(start) == connection.0)?);
+        let pieces = self.instance.fibres(choice).iter().map(|&fibre| Piece { fibre, start: start as u16, width });
+        Some(Placement { choice: choice as u32, backup: None, pieces: pieces.collect() })
+    }
+
+    /// Why `admit` has just found no room.
+    #[inline(always)]
+    pub fn cause<L: Layout>(&self, network: &Occupancy<L>, flow: usize, workspace: &mut Workspace<L>) -> Cause {
         L::Block::compiled(
             #[inline(always)]
             || {
+                if self.choices.of(flow).is_empty() {
+                    return self.instance.flows[flow].stranding();
+                } else if self.is_elaborate {
+                    return workspace.planner.cause(network.scene(), flow);
+                }
                 let mut closest = Cause::Resource;
                 for part in self.choices.of(flow) {
-                    closest = closest.max(self.cause_on(spectrum, part, closest, &mut workspace.buffer));
+                    closest = closest.max(self.cause_on(&network.spectrum, part, closest, &mut workspace.buffer));
                     if closest == Cause::Continuity {
                         break;
                     }
@@ -184,18 +255,26 @@ impl<'a> Rule<'a> {
     #[inline(never)]
     fn ask<L: Layout>(
         &self,
-        adviser: &Adviser,
-        spectrum: &Spectrum<L>,
+        network: &Occupancy<L>,
         flow: usize,
         workspace: &mut Workspace<L>,
-    ) -> Option<Admission> {
-        if workspace.failure.is_some() {
-            return Some(Admission::Refused);
+        draw: Draw,
+    ) -> Admission {
+        let Workspace { planner, failure, desk, .. } = workspace;
+        if failure.is_some() {
+            return Admission::Refused;
         }
-        let desk = workspace.desk.get_or_insert_with(|| adviser.lend_desk());
-        adviser.consult(&self.choices, spectrum, flow, &mut workspace.buffer, desk).unwrap_or_else(|error| {
-            workspace.failure = Some(error);
-            Some(Admission::Refused)
+        let advice =
+            self.policy.as_ref().map(|adviser| (adviser, &mut **desk.get_or_insert_with(|| adviser.lend_desk())));
+        let admission = match advice {
+            Some((adviser, desk)) if !self.is_elaborate => {
+                adviser.consult(&self.choices, &network.spectrum, flow, desk)
+            }
+            advice => planner.plan(network.scene(), flow, advice, draw),
+        };
+        admission.unwrap_or_else(|error| {
+            *failure = Some(error);
+            Admission::Refused
         })
     }
 
@@ -207,3 +286,6 @@ impl<'a> Rule<'a> {
         workspace.failure.take().map_or(Ok(()), Err)
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,23 +1,15 @@
-//! Files with several bands or cores, of which one is read.
+//! Files with several bands.
 
 use super::fault::Parsed;
 use super::reading::Reading;
 use crate::model::error::unknown;
 
-/// The band that the option names, else C, else the first.
+/// The one band that the option names, if it does; else all are read.
 pub(super) fn choose<'n>(names: &[&'n str], reading: &Reading) -> Parsed<Option<&'n str>> {
-    let named = |wanted: &str| names.iter().copied().find(|name| name.eq_ignore_ascii_case(wanted));
-    let Some(&first) = names.first() else { return Ok(None) };
-    if let Some(wanted) = reading.choices.band() {
-        let band = named(&wanted).ok_or_else(|| unknown("band", &wanted, names))?;
-        reading.note(format!("only band {band} is read"));
-        return Ok(Some(band));
-    }
-    let band = named("C").unwrap_or(first);
-    if names.len() > 1 {
-        let all = names.join(", ");
-        reading.warn(format!("the file has the bands {all}, and only {band} is read; the option band chooses another"));
-    }
+    let Some(wanted) = names.first().and_then(|_| reading.choices.band()) else { return Ok(None) };
+    let band =
+        names.iter().find(|name| name.eq_ignore_ascii_case(&wanted)).ok_or_else(|| unknown("band", &wanted, names))?;
+    reading.note(format!("only band {band} is read"));
     Ok(Some(band))
 }
 
@@ -31,10 +23,4 @@ pub(super) fn distinct<'n>(names: impl Iterator<Item = &'n str>) -> Vec<&'n str>
         }
     }
     distinct
-}
-
-pub(super) fn warn_of_cores(cores: usize, reading: &Reading) {
-    if cores > 1 {
-        reading.warn(format!("links have up to {cores} cores or modes in the file, and only the first is read"));
-    }
 }

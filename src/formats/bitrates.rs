@@ -78,10 +78,12 @@ fn class(rate: &str, groups: &Item, band: Option<&str>) -> Parsed<Class> {
     for (name, entry) in entries(groups) {
         if bands_of(entry).next().is_none() {
             formats.push(format(name, entry)?);
-        } else if let Some((_, own)) = bands_of(entry).find(|(name, _)| Some(&**name) == band) {
+        }
+        for (own_band, own) in bands_of(entry).filter(|(own, _)| band.is_none_or(|band| band == &**own)) {
             // A reach of 0 says that the band cannot carry the format.
-            let reach = own.get(&["reach"]).map(|reach| reach.number("the reach")).transpose()?;
-            formats.extend((reach != Some(0.0)).then(|| format(name, own)).transpose()?);
+            if own.get(&["reach"]).map(|reach| reach.number("the reach")).transpose()? != Some(0.0) {
+                formats.push(Format { band: band.is_none().then(|| names::tidy(own_band)), ..format(name, own)? });
+            }
         }
     }
     match band {
@@ -100,6 +102,7 @@ fn format(name: &str, entry: &Item) -> Parsed<Format> {
         name: names::tidy(name),
         slots: whole("\"slots\"", slots.number("\"slots\"")?, 1, limits::WIDTH).on_line(slots.line)?,
         reach: checked_reach(Some(reach.number("the reach")?)).on_line(reach.line)?,
+        ..Format::default()
     })
 }
 
@@ -168,7 +171,8 @@ fn of_table(table: &Table) -> Parsed<Vec<Class>> {
     let mut classes = Vec::<Class>::new();
     for (row, cells) in rows.iter().zip(&cells) {
         header.check(row.line, cells, roles.iter().filter_map(|role| role.0).max().unwrap_or(0))?;
-        if band.is_some_and(|band| !cells[band].is_empty() && Some(&*cells[band]) != chosen) {
+        let own_band = band.map(|band| &*cells[band]).filter(|name| !name.is_empty());
+        if own_band.zip(chosen).is_some_and(|(own, chosen)| own != chosen) {
             continue;
         }
         let gbps = gbps(&cells[rate], rate_decimal, unit).on_line(row.line)?;
@@ -189,7 +193,14 @@ fn of_table(table: &Table) -> Parsed<Vec<Class>> {
             let slots = slots.on_line(row.line)?;
             let km = reaches.as_ref().map(|reaches| reaches.km(row.line, cells)).transpose()?.flatten();
             let name = name.map_or_else(|| format!("{slots} slots"), |name| names::tidy(&cells[name]));
-            formats.push(Format { name, slots, reach: checked_reach(km).on_line(row.line)? });
+            let band = own_band.filter(|_| chosen.is_none()).map(names::tidy);
+            formats.push(Format {
+                name,
+                slots,
+                reach: checked_reach(km).on_line(row.line)?,
+                band,
+                ..Format::default()
+            });
         }
     }
     Ok(classes)

@@ -16,7 +16,11 @@ pub(crate) struct Input {
 static RECORD: Mutex<BTreeMap<PathBuf, (usize, String)>> = Mutex::new(BTreeMap::new());
 
 pub(super) fn record(path: &Path, bytes: &[u8]) {
-    let sha256 = hex(&Sha256::digest(bytes));
+    record_hashed(path, Sha256::new_with_prefix(bytes));
+}
+
+pub(super) fn record_hashed(path: &Path, hash: Sha256) {
+    let sha256 = hex(&hash.finalize());
     let mut record = RECORD.lock().unwrap_or_else(PoisonError::into_inner);
     let rank = record.len();
     record.entry(path.to_owned()).or_insert((rank, String::new())).1 = sha256;

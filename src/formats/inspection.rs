@@ -4,9 +4,11 @@ use super::options::ReadOptions;
 use super::reading::{Reading, some_of};
 use super::source::{self, Fit, Source};
 use super::table::grid::Table;
+use super::trace;
 use super::tree::Item;
 use super::{bitrates, headings, json, modulations, routes, rows, topology, traffic};
 use crate::model::check::{counted, spell_rounded};
+use crate::model::control::Control;
 use crate::model::error::{Error, Result, choose};
 use crate::model::network::Network;
 use rustc_hash::FxHashSet;
@@ -21,15 +23,17 @@ pub(crate) enum Kind {
     Modulations,
     Bitrates,
     Rows,
+    Trace,
 }
 
-const KINDS: [(&str, Kind); 6] = [
+const KINDS: [(&str, Kind); 7] = [
     ("network", Kind::Network),
     ("traffic", Kind::Traffic),
     ("routes", Kind::Routes),
     ("modulations", Kind::Modulations),
     ("bitrates", Kind::Bitrates),
     ("rows", Kind::Rows),
+    ("trace", Kind::Trace),
 ];
 
 impl std::str::FromStr for Kind {
@@ -88,6 +92,7 @@ fn likely_kind(path: &Path, options: &ReadOptions) -> Option<Kind> {
         let widths: FxHashSet<usize> =
             table.rows.iter().map(|&row| table.filled(row).len()).filter(|&width| width > 2).collect();
         let kinds = [
+            (trace::fit(&name, table) == Fit::Headed, Kind::Trace),
             (bitrates::fit(&name, table) == Fit::Headed, Kind::Bitrates),
             (modulations::fit(&name, table) == Fit::Headed, Kind::Modulations),
             (routes::fit(&name, table) == Fit::Headed || headings::key(&name).contains("routes"), Kind::Routes),
@@ -133,6 +138,10 @@ fn read(path: &Path, kind: Kind, reading: &Reading) -> Result<()> {
         Kind::Bitrates => {
             bitrates::read(path, reading)?.iter().for_each(|class| reading.fact("class", class.to_string()))
         }
+        Kind::Trace => reading.fact(
+            "trace",
+            trace::read(path, reading, &Control::default())?.to_string().trim_start_matches("trace of "),
+        ),
         Kind::Rows => {
             let table = rows::read(path, reading)?;
             reading.fact("columns", table.names.join("; "));
@@ -160,4 +169,11 @@ fn describe(network: &Network, reading: &Reading) {
     };
     reading.fact("lengths", lengths);
     reading.fact("slots", network.slots_text().unwrap_or_else(|| "not given".to_owned()));
+    let bands: Vec<_> =
+        network.lanes.bands.iter().map(|band| format!("{} ({})", band.name, counted(band.slots, "slot"))).collect();
+    if !bands.is_empty() {
+        reading.fact("bands", bands.join(", "));
+    }
+    let counts = [("cores", network.lanes.cores), ("fibres", network.lanes.most_fibres())];
+    counts.iter().filter(|own| own.1 > 1).for_each(|(topic, count)| reading.fact(topic, format!("up to {count}")));
 }

@@ -46,7 +46,12 @@ const BITS: &[&str] = &[
     "efficienzaspettrale",
 ];
 
-/// Reads a table, or a JSON list, of formats with a `name`, `bits` and a `reach` in km.
+/// In dB. An OSNR is for another bandwidth, so it is not among them.
+const SNR: &[&str] = &["snr", "snrdb", "gsnr", "gsnrdb", "minsnr", "minimumsnr", "requiredsnr", "snrthreshold"];
+const CROSSTALK: &[&str] =
+    &["crosstalk", "crosstalkdb", "xt", "xtdb", "maxcrosstalk", "maxxt", "xtthreshold", "inbandxt"];
+
+/// Reads a table, or a JSON list, of formats with a `name`, `bits`, and a `reach` in km or an `snr` or `crosstalk` in dB.
 pub fn read_modulations(path: impl AsRef<Path>) -> Result<Vec<Modulation>> {
     ReadOptions::default().read_modulations(path)
 }
@@ -81,22 +86,39 @@ fn of_json(root: &Item, reading: &Reading) -> Parsed<Vec<Modulation>> {
             _ => entry.require("this format", BITS)?.number("the number of bits")?,
         };
         let keys: Vec<String> = entry.entries().iter().map(|(key, _)| key.to_string()).collect();
-        let Some((key, reach)) =
-            reach::column(&keys).map(|index| &entry.entries()[index]).filter(|found| !found.1.is_empty())
-        else {
-            fail!(entry.line, "this format has no \"reach\"; add it")
+        let [snr, crosstalk] = [SNR, CROSSTALK].map(|keys| entry.get(keys).and_then(|own| own.number("").ok()));
+        let reach = match reach::column(&keys).map(|index| &entry.entries()[index]).filter(|found| !found.1.is_empty())
+        {
+            Some((_, reach)) if is_unlimited(&reach.name("the reach")?) => None,
+            Some((key, reach)) => Some(reach.number("the reach")? * headings::unit(key).map_or(1.0, |unit| unit.km)),
+            None if snr.or(crosstalk).is_some() => None,
+            None => fail!(entry.line, "this format has no \"reach\"; add it"),
         };
-        let km = headings::unit(key).map_or(1.0, |unit| unit.km);
-        let reach = if is_unlimited(&reach.name("the reach")?) { None } else { Some(reach.number("the reach")? * km) };
-        Modulation::new(&name, bits, reach).on_line(entry.line)
+        with_thresholds(Modulation::new(&name, bits, reach), snr, crosstalk).on_line(entry.line)
     };
     let root = root.get(&["networktopology"]).unwrap_or(root);
     root.get(&["modulations"]).unwrap_or(root).list("the modulations")?.iter().map(format).collect()
 }
 
+/// Beside a reach, a threshold that is out of range is some other quantity. Whatever needs one then says that it lacks it.
+fn with_thresholds(format: Result<Modulation>, snr: Option<f64>, crosstalk: Option<f64>) -> Result<Modulation> {
+    type Setter = fn(&Modulation, f64) -> Result<Modulation>;
+    let setters: [(Setter, _); 2] = [(Modulation::snr, snr), (Modulation::crosstalk, crosstalk)];
+    setters.into_iter().try_fold(format?, |format, (set, value)| match value.map(|value| set(&format, value)) {
+        Some(changed) if changed.is_ok() || !format.has_reach() => changed,
+        _ => Ok(format),
+    })
+}
+
+fn thresholds(names: &[String]) -> [Option<usize>; 2] {
+    [SNR, CROSSTALK].map(|keys| headings::column(names, keys.iter().copied()))
+}
+
+/// The name, the bits, and the reach or else a threshold.
 fn columns(names: &[String]) -> [Option<usize>; 3] {
     let bare: Vec<String> = names.iter().map(|name| headings::without_unit(name).to_owned()).collect();
-    [headings::column(&bare, NAME.iter().copied()), headings::column(&bare, BITS.iter().copied()), reach::column(names)]
+    let limit = reach::column(names).or(thresholds(names).into_iter().flatten().next());
+    [headings::column(&bare, NAME.iter().copied()), headings::column(&bare, BITS.iter().copied()), limit]
 }
 
 pub(super) fn fit(_: &str, table: &Table) -> Fit {
@@ -126,9 +148,14 @@ fn of_table(table: &Table) -> Parsed<Vec<Modulation>> {
     };
     header.check_above(table)?;
     let rows = &table.rows[header.body..];
-    let (decimal, reaches) =
-        (table.decimal(rows, |row| table.cells(row), bits..bits + 1), Reach::at(table, &header, reach)?);
-    header.report(table, &[(Some(name), "name"), (Some(bits), "bits"), (Some(reach), &reaches.role())]);
+    let ([snr, crosstalk], has_reach) = (thresholds(&header.names), reach::column(&header.names).is_some());
+    let decimal = |column: usize| table.decimal(rows, |row| table.cells(row), column..column + 1);
+    let (of_bits, of_thresholds) =
+        (decimal(bits), [snr, crosstalk].map(|column| column.map(|own| (own, decimal(own)))));
+    let reaches = has_reach.then(|| Reach::at(table, &header, reach)).transpose()?;
+    let role = reaches.as_ref().map_or(String::new(), Reach::role);
+    let limits = [(snr, "snr in dB"), (crosstalk, "crosstalk in dB"), (Some(reach), &role)];
+    header.report(table, &[&[(Some(name), "name"), (Some(bits), "bits")], &limits[..]].concat());
     let format = |&row| {
         let cells = table.cells(row);
         header.check(row.line, &cells, name.max(bits).max(reach))?;
@@ -138,8 +165,16 @@ fn of_table(table: &Table) -> Parsed<Vec<Modulation>> {
         if ["total", "sum"].iter().any(|word| cells[name].eq_ignore_ascii_case(word)) {
             fail!(row.line, "a row of totals is no format; remove it");
         }
-        let bits = number::parse("the number of bits", &cells[bits], decimal).on_line(row.line)?;
-        Modulation::new(&names::tidy(&cells[name]), bits, reaches.km(row.line, &cells)?).on_line(row.line)
+        let bits = number::parse("the number of bits", &cells[bits], of_bits).on_line(row.line)?;
+        let km = reaches.as_ref().map(|reaches| reaches.km(row.line, &cells)).transpose()?.flatten();
+        let threshold = |(column, decimal): (usize, _)| {
+            let cell = cells.get(column).filter(|cell| !cell.is_empty())?;
+            let read =
+                number::parse("a threshold in dB", cell.trim_end_matches("dB").replace('−', "-").as_str(), decimal);
+            Some(read.on_line(row.line)).filter(|read| read.is_ok() || !has_reach)
+        };
+        let [snr, crosstalk] = of_thresholds.map(|own| own.and_then(threshold).transpose());
+        with_thresholds(Modulation::new(&names::tidy(&cells[name]), bits, km), snr?, crosstalk?).on_line(row.line)
     };
     rows.iter().map(format).collect()
 }

@@ -15,6 +15,8 @@ pub(crate) enum Parallel {
     Shortest,
     Longest,
     Refuse,
+    /// Each is a fibre of one link, which has the longest of their lengths.
+    Fibres,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -122,8 +124,13 @@ fn encoding(value: &str) -> Result<&'static Encoding> {
 }
 
 fn parallel(value: &str) -> Result<Parallel> {
-    let rules = [("shortest", Parallel::Shortest), ("longest", Parallel::Longest), ("error", Parallel::Refuse)];
-    choose("rule for parallel edges", value, &rules)
+    let rules = [
+        ("shortest", Parallel::Shortest),
+        ("longest", Parallel::Longest),
+        ("error", Parallel::Refuse),
+        ("fibres", Parallel::Fibres),
+    ];
+    choose("rule for parallel edges", &value.to_lowercase().replace("fibers", "fibres"), &rules)
 }
 
 fn separator(value: &str) -> Result<Separator> {

@@ -28,11 +28,7 @@ pub(crate) enum Fit {
 /// Opens a file for `parse`, and puts its name in front of whatever is wrong.
 pub(crate) fn read<T>(path: &Path, reading: &Reading, parse: impl FnOnce(Source) -> Parsed<T>) -> Result<T> {
     let bytes = text::read_bytes(path, workbook::is_workbook)?;
-    let value = Source::of(bytes, reading).and_then(parse).and_then(|value| match reading.choices.unused() {
-        Some(option) => Err(Fault::anywhere(format!("the option {option} does not apply to this file; remove it"))),
-        None => Ok(value),
-    });
-    value.map_err(|fault| fault.in_file(path))
+    Source::parse(bytes, reading, parse).map_err(|fault| fault.in_file(path))
 }
 
 impl ReadOptions {
@@ -52,6 +48,14 @@ impl ReadOptions {
 }
 
 impl Source {
+    pub(super) fn parse<T>(bytes: Vec<u8>, reading: &Reading, parse: impl FnOnce(Self) -> Parsed<T>) -> Parsed<T> {
+        let value = parse(Self::of(bytes, reading)?)?;
+        match reading.choices.unused() {
+            Some(option) => Err(Fault::anywhere(format!("the option {option} does not apply to this file; remove it"))),
+            None => Ok(value),
+        }
+    }
+
     fn of(bytes: Vec<u8>, reading: &Reading) -> Parsed<Self> {
         let skipped = reading.choices.skip().unwrap_or(0);
         if workbook::is_workbook(&bytes) {

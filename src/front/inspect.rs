@@ -12,7 +12,7 @@ use std::path::PathBuf;
 pub(super) struct Inspect {
     #[arg(value_hint = clap::ValueHint::FilePath)]
     file: PathBuf,
-    /// The reader: network, traffic, routes, modulations, bitrates or rows [default: as the file suggests]
+    /// The reader: network, traffic, routes, modulations, bitrates, trace or rows [default: as the file suggests]
     #[arg(long = "as", value_name = "READER", value_parser = str::parse::<Kind>)]
     kind: Option<Kind>,
     /// An option of the reader, such as sheet=Links or columns=from,to,km

@@ -65,6 +65,13 @@ pub(crate) fn positive(what: &str, value: f64) -> Result<f64> {
     Ok(value)
 }
 
+pub(crate) fn within(what: &str, value: f64, least: f64, most: f64) -> Result<f64> {
+    if !(least..=most).contains(&value) {
+        bail!("{what} must be a number from {} to {}, not {}", spell(least), spell(most), spell(value));
+    }
+    Ok(value)
+}
+
 pub(crate) fn check_size(routes: usize, classes: usize) -> Result<()> {
     if routes * classes > CHOICES {
         bail!(

@@ -1,9 +1,17 @@
 //! Sizes past which input is refused. docs/limits.md lists them for users.
 
 pub(crate) const NODES: usize = 5_000;
-/// Directed links; the simulator indexes them with 16 bits.
+/// Directed links, and also links × bands × cores × fibres; the simulator indexes them with 16 bits.
 pub(crate) const LINKS: usize = 65_000;
 pub(crate) const SLOTS: usize = 4_096;
+pub(crate) const BANDS: usize = 16;
+/// The cores of a fibre are the bits of a word.
+pub(crate) const CORES: usize = 64;
+pub(crate) const FIBRES: usize = 64;
+pub(crate) const RESERVATIONS: usize = 100_000;
+/// Routes × bands × cores × formats for one class of one pair.
+pub(crate) const CHOICES_PER_FLOW: usize = 60_000;
+pub(crate) const TRACED_REQUESTS: usize = 100_000_000;
 /// A class may be wider than any link, so that a sweep over slots can start below it.
 pub(crate) const WIDTH: usize = 1_000_000;
 pub(crate) const CLASSES: usize = 1_024;

@@ -2,6 +2,7 @@
 
 use super::check::{counted, non_negative, whole};
 use super::error::{Error, Result, bail, unknown};
+use super::lanes::Lanes;
 use super::limits;
 use super::route_table::{RouteOrder, RouteTable, Routing};
 use super::traffic::Traffic;
@@ -72,6 +73,9 @@ pub struct Network {
     pub(crate) name: Arc<str>,
     pub(crate) graph: Arc<Graph>,
     pub(crate) slots: Slots,
+    pub(crate) lanes: Arc<Lanes>,
+    /// The ends of the links that `without` has taken out.
+    pub(crate) cuts: Arc<[(usize, usize)]>,
     pub(crate) routing: Routing,
     pub(crate) demands: Option<Traffic>,
     pub(crate) notes: Arc<[String]>,
@@ -128,6 +132,8 @@ impl Network {
             name: name.into(),
             graph: Arc::new(Graph { nodes, links, node_index, folded_index, link_index }),
             slots: Slots::Uniform(None),
+            lanes: Arc::default(),
+            cuts: Arc::default(),
             routing: Routing::default(),
             demands: None,
             notes: Arc::default(),
@@ -143,33 +149,30 @@ impl Network {
 
     /// A copy with this many slots on every link.
     pub fn slots(&self, slots: usize) -> Result<Self> {
+        self.require_no_bands()?;
         Ok(Self { slots: Slots::Uniform(Some(Self::checked_slots(slots as f64)?)), ..self.clone() })
     }
 
     /// A copy with this many slots on the one directed link `from` → `to`.
     pub fn link_slots(&self, from: &str, to: &str, slots: usize) -> Result<Self> {
+        self.require_no_bands()?;
         let link = self.link_between(self.node(from)?, self.node(to)?)?;
         let mut all: Vec<_> = (0..self.links().len()).map(|i| self.slots_of(i)).collect();
         all[link] = Some(Self::checked_slots(slots as f64)?);
         Ok(self.with_slots(all))
     }
 
+    fn require_no_bands(&self) -> Result<()> {
+        if !self.lanes.bands.is_empty() {
+            bail!("slots and bands cannot go together, as each band has its own slots; change them with .bands([...])");
+        }
+        Ok(())
+    }
+
     pub(crate) fn with_slots(&self, slots: Vec<Option<usize>>) -> Self {
         let same = slots.iter().all(|count| *count == slots[0]);
         let slots = if same { Slots::Uniform(slots[0]) } else { Slots::PerLink(slots.into()) };
         Self { slots, ..self.clone() }
-    }
-
-    /// A copy in which each link without a slot count has that of `other`.
-    pub(crate) fn with_spectrum_of(&self, other: &Self) -> Result<Self> {
-        let own: Vec<_> = (0..self.links().len()).map(|link| self.slots_of(link)).collect();
-        match other.slots {
-            _ if !own.contains(&None) => Ok(self.clone()),
-            Slots::Uniform(slots) => Ok(self.with_slots(own.into_iter().map(|own| own.or(slots)).collect())),
-            Slots::PerLink(_) => {
-                bail!("the links of {} differ in their slots, so this network needs its own .slots(...)", other.name)
-            }
-        }
     }
 
     pub(crate) fn checked_slots(slots: f64) -> Result<usize> {
@@ -196,13 +199,41 @@ impl Network {
 
     /// A copy that keeps each edge only in the direction in which it was written.
     pub fn one_way(&self) -> Result<Self> {
-        let kept: Vec<usize> = (0..self.links().len()).filter(|&i| self.links()[i].forward).collect();
-        let links = kept.iter().map(|&i| self.links()[i]).collect();
         let name = format!("{}.one_way()", self.name.trim_end_matches(".one_way()"));
-        let pruned = Self::assemble(&name, self.graph.nodes.clone(), links)?;
-        let (demands, notes) = (self.demands.clone(), self.notes.clone());
-        let pruned = Self { routing: self.routing, demands, notes, ..pruned };
-        Ok(pruned.with_slots(kept.iter().map(|&i| self.slots_of(i)).collect()))
+        if !self.cuts.is_empty() {
+            bail!("one_way() cannot follow without(); call it first");
+        }
+        self.keeping(&name, |link| link.forward)
+    }
+
+    /// A copy with the edge between `a` and `b` cut. All pairs keep their traffic: given routes over
+    /// the edge drop out, and a pair that has none left is blocked.
+    pub fn without(&self, a: &str, b: &str) -> Result<Self> {
+        let (a, b) = (self.node(a)?, self.node(b)?);
+        self.link_between(b, a).or_else(|_| self.link_between(a, b))?;
+        let name = format!("{}.without({}, {})", self.name, self.node_name(a), self.node_name(b));
+        let cut = [(a, b), (b, a)].into_iter().filter(|&(from, to)| self.find_link(from, to).is_some());
+        let mut cuts: Vec<_> = self.cuts.iter().copied().chain(cut).collect();
+        cuts.sort_unstable();
+        Ok(Self { cuts: cuts.into(), ..self.keeping(&name, |link| ![(a, b), (b, a)].contains(&(link.from, link.to)))? })
+    }
+
+    pub(crate) fn is_cut(&self, from: usize, to: usize) -> bool {
+        self.cuts.contains(&(from, to))
+    }
+
+    fn keeping(&self, name: &str, is_kept: impl Fn(&Link) -> bool) -> Result<Self> {
+        let kept: Vec<usize> = (0..self.links().len()).filter(|&i| is_kept(&self.links()[i])).collect();
+        let links = kept.iter().map(|&i| self.links()[i]).collect();
+        let Self { name, graph, all_routes, .. } = Self::assemble(name, self.graph.nodes.clone(), links)?;
+        let mut pruned = Self { name, graph, all_routes, ..self.clone() };
+        let (lanes, links) = (Arc::make_mut(&mut pruned.lanes), &pruned.graph.link_index);
+        lanes.link_fibres.retain(|ends, _| links.contains_key(ends));
+        lanes.reserved.retain(|own| own.link.is_none_or(|ends| links.contains_key(&ends)));
+        Ok(match &self.slots {
+            Slots::Uniform(_) => pruned,
+            Slots::PerLink(slots) => pruned.with_slots(kept.iter().map(|&i| slots[i]).collect()),
+        })
     }
 
     /// A copy whose default routes are the `k` shortest of each pair.
@@ -238,10 +269,10 @@ impl Network {
         &self.graph.links
     }
 
-    /// The slot count of the link with this index, where one is set.
+    /// The slot count of the link with this index, where one is set: that of one core, over all bands.
     pub fn slots_of(&self, link: usize) -> Option<usize> {
         match &self.slots {
-            Slots::Uniform(slots) => *slots,
+            Slots::Uniform(slots) => slots.or(self.lanes.bands.iter().map(|band| band.slots).reduce(|a, b| a + b)),
             Slots::PerLink(slots) => slots.get(link).copied().flatten(),
         }
     }
@@ -351,6 +382,9 @@ impl fmt::Display for Network {
         if let Some(slots) = self.slots_text() {
             write!(f, ", {slots} slots")?;
         }
+        let Lanes { bands, cores, .. } = &*self.lanes;
+        let counts = [(bands.len(), "band"), (*cores, "core"), (self.lanes.most_fibres(), "fibre")];
+        counts.iter().filter(|own| own.0 > 1).try_for_each(|own| write!(f, ", {}", counted(own.0, own.1)))?;
         self.notes
             .iter()
             .try_for_each(|note| write!(f, "\n{}{note}", if note.starts_with("warning: ") { "" } else { "note: " }))

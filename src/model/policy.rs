@@ -20,7 +20,7 @@ pub trait Policy: Send + Sync {
 pub struct Request<'a> {
     /// The class of the request.
     pub class: &'a Class,
-    /// The routes with a free window, in their given order.
+    /// The routes with a free window, in their given order; once for each band and core.
     pub options: Vec<RouteOption<'a>>,
 }
 
@@ -40,6 +40,10 @@ pub struct RouteOption<'a> {
     pub starts: Vec<usize>,
     /// Its place among the routes of the pair, from 0.
     pub rank: usize,
+    /// The place of its band among those of the network, from 0.
+    pub band: usize,
+    /// Its core, from 0.
+    pub core: usize,
     pub(crate) lowest: Window<'a>,
 }
 

@@ -52,6 +52,7 @@ impl Path {
 pub(crate) struct Pair {
     pub from: u32,
     pub to: u32,
+    /// Empty if cuts have parted it.
     pub paths: Range<u32>,
     pub weight: f64,
 }
@@ -78,6 +79,10 @@ impl RouteTable {
 
     pub fn has_weights(&self) -> bool {
         self.pairs.iter().any(|pair| pair.weight != self.pairs[0].weight)
+    }
+
+    pub fn first_links(&self, pair: usize) -> &[u16] {
+        self.pairs[pair].paths.clone().next().map_or(&[], |path| self.links_of(path as usize))
     }
 
     pub fn links_of(&self, path: usize) -> &[u16] {

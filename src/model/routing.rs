@@ -1,13 +1,13 @@
-//! Shortest routes, with ties broken the same way on every machine.
+//! Tables of routes: those that users give, and the shortest.
 
 use super::control::Control;
 use super::error::{Error, Result, bail};
 use super::limits;
 use super::network::Network;
+use super::paths::{Finder, uncut_tree};
 use super::route::{FoundOn, Route};
 use super::route_table::{Pair, Path, RouteOrder, RouteTable};
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 impl Network {
@@ -38,24 +38,31 @@ impl Network {
                 "these routes have more than the limit of 20,000,000 links in all, too many to list; a scenario uses the shortest routes without listing them"
             );
         }
-        let route = |path: usize| {
-            control.check_sparsely(path)?;
-            let links = table.links_of(path);
-            let path = self.names_along(links).into_iter().map(str::to_owned);
-            Ok(Route {
-                path: path.collect(),
-                weight: None,
-                km: self.km_of(links),
-                origin: None,
-                found_on: FoundOn::default(),
-            })
-        };
-        (0..table.paths.len()).map(route).collect()
+        let mut routes = Vec::new();
+        for (index, pair) in table.pairs.iter().enumerate() {
+            control.check_sparsely(index)?;
+            routes.extend(self.routes_of(table, pair).map(|(path, km)| {
+                let path = path.into_iter().map(str::to_owned).collect();
+                Route { path, weight: None, km, origin: None, found_on: FoundOn::default() }
+            }));
+        }
+        Ok(routes)
+    }
+
+    /// The nodes and the length of each. A pair that a cut has parted gets one over that cut, so that it keeps its traffic.
+    pub(crate) fn routes_of(&self, table: &RouteTable, pair: &Pair) -> impl Iterator<Item = (Vec<&str>, Option<f64>)> {
+        let over_a_cut = pair.paths.is_empty().then(|| {
+            let before = uncut_tree(self, pair.from as usize);
+            let back: Vec<_> = std::iter::successors(Some(pair.to as usize), |&node| before[node]).collect();
+            (back.into_iter().rev().map(|node| self.node_name(node)).collect(), None)
+        });
+        let own = pair.paths.clone().map(|path| table.links_of(path as usize));
+        own.map(|links| (self.names_along(links), self.km_of(links))).chain(over_a_cut)
     }
 }
 
 impl RouteTable {
-    fn store(&mut self, links: &[u16]) -> Result<Path> {
+    pub(super) fn store(&mut self, links: &[u16]) -> Result<Path> {
         if self.links.len() + links.len() > limits::ROUTE_LINKS {
             bail!(
                 "the routes pass the limit of 400,000,000 links in all; give traffic to fewer pairs with .routes(...)"
@@ -66,7 +73,7 @@ impl RouteTable {
         Ok(path)
     }
 
-    fn add_pair(&mut self, from: usize, to: usize, weight: f64, paths: &[Path]) {
+    pub(super) fn add_pair(&mut self, from: usize, to: usize, weight: f64, paths: &[Path]) {
         let first = self.paths.len() as u32;
         self.paths.extend_from_slice(paths);
         self.pairs.push(Pair { from: from as u32, to: to as u32, paths: first..self.paths.len() as u32, weight });
@@ -83,8 +90,10 @@ impl RouteTable {
                 if nodes.iter().collect::<BTreeSet<_>>().len() < nodes.len() {
                     bail!("it visits a node twice; remove the loop");
                 }
-                let links = nodes.windows(2).map(|hop| Ok(network.link_between(hop[0], hop[1])? as u16));
-                let path = table.store(&links.collect::<Result<Vec<_>>>()?)?;
+                let whole = nodes.windows(2).filter(|hop| !network.is_cut(hop[0], hop[1]));
+                let links = whole.map(|hop| Ok(network.link_between(hop[0], hop[1])? as u16));
+                let links = links.collect::<Result<Vec<_>>>()?;
+                let path = (links.len() + 1 == nodes.len()).then(|| table.store(&links)).transpose()?;
                 let (weight, paths) = pairs.entry((nodes[0], nodes[nodes.len() - 1])).or_default();
                 if weight.zip(route.weight).is_some_and(|(a, b)| a != b) {
                     bail!(
@@ -95,7 +104,7 @@ impl RouteTable {
                     bail!("its pair passes the limit of {} routes", limits::ROUTES_PER_PAIR);
                 }
                 *weight = weight.or(route.weight);
-                paths.push(path);
+                paths.extend(path);
                 Ok(())
             };
             add().map_err(|error: Error| {
@@ -152,8 +161,14 @@ impl RouteTable {
         for from in 0..n {
             control.check()?;
             control.report("finding routes", from as f64 / n as f64);
-            for (to, paths) in best.iter().enumerate() {
-                let Some(&Some(first)) = paths.get(from).filter(|_| wanted(from, to)) else { continue };
+            let uncut = if network.cuts.is_empty() { Vec::new() } else { uncut_tree(network, from) };
+            for (to, paths) in best.iter().enumerate().filter(|&(to, _)| wanted(from, to)) {
+                let Some(&Some(first)) = paths.get(from) else {
+                    if uncut.get(to).is_some_and(Option::is_some) {
+                        table.add_pair(from, to, 1.0, &[]);
+                    }
+                    continue;
+                };
                 let mut paths = vec![first];
                 if k > 1 {
                     for detour in finder.detours(&table.links[first.span()], k - 1, control)? {
@@ -181,110 +196,5 @@ impl RouteTable {
             }
         }
         Ok(paths)
-    }
-}
-
-/// Both measures of length in one integer, so that ties are exact.
-type Cost = u128;
-
-struct Finder<'a> {
-    network: &'a Network,
-    incoming: Vec<Vec<u16>>,
-    cost: Vec<Cost>,
-}
-
-struct Tree {
-    /// The first link of each node's best path.
-    next: Vec<Option<u16>>,
-    /// The nodes that have a path, nearest first.
-    settled: Vec<usize>,
-}
-
-impl<'a> Finder<'a> {
-    fn new(network: &'a Network) -> Self {
-        let mut incoming = vec![Vec::new(); network.node_count()];
-        for (i, link) in network.links().iter().enumerate() {
-            incoming[link.to].push(i as u16);
-        }
-        // With some lengths unknown, sums of the others would favour the unknown links.
-        let measured = network.links().iter().all(|link| link.km.is_some());
-        let cost = network.links().iter().map(|link| {
-            let millimetres = (link.km.filter(|_| measured).unwrap_or(0.0) * 1e6).round() as Cost;
-            match network.routing.by {
-                RouteOrder::Hops => (1 << 100) + millimetres,
-                RouteOrder::Km => (millimetres << 16) + 1,
-            }
-        });
-        Self { network, incoming, cost: cost.collect() }
-    }
-
-    fn tie_rank(&self, link: u16) -> (bool, usize) {
-        let link = self.network.links()[link as usize];
-        (self.network.routing.clockwise && !link.forward, link.to)
-    }
-
-    /// Dijkstra backwards from `to`, as far as `until`.
-    fn tree(&self, to: usize, until: Option<usize>, closed_nodes: &[usize], closed_links: &[u16]) -> Tree {
-        let n = self.incoming.len();
-        let mut tree = Tree { next: vec![None; n], settled: Vec::new() };
-        let mut distance = vec![Cost::MAX; n];
-        for &node in closed_nodes.iter().chain([&to]) {
-            distance[node] = 0;
-        }
-        let mut queue = BinaryHeap::from([Reverse((0, to))]);
-        while let Some(Reverse((reached, node))) = queue.pop() {
-            if reached > distance[node] {
-                continue;
-            }
-            tree.settled.push(node);
-            if Some(node) == until {
-                break;
-            }
-            for &link in self.incoming[node].iter().filter(|link| !closed_links.contains(link)) {
-                let from = self.network.links()[link as usize].from;
-                let total = reached + self.cost[link as usize];
-                if total < distance[from] {
-                    distance[from] = total;
-                    tree.next[from] = Some(link);
-                    queue.push(Reverse((total, from)));
-                } else if total == distance[from] {
-                    tree.next[from] = tree.next[from].into_iter().chain([link]).min_by_key(|&l| self.tie_rank(l));
-                }
-            }
-        }
-        tree
-    }
-
-    fn follow(&self, tree: &Tree, from: usize) -> Vec<u16> {
-        let step = |&link: &u16| tree.next[self.network.links()[link as usize].to];
-        std::iter::successors(tree.next[from], step).collect()
-    }
-
-    /// The next `count` loop-free paths after `best` (Yen's algorithm).
-    fn detours(&self, best: &[u16], count: usize, control: &Control) -> Result<Vec<Vec<u16>>> {
-        let links = self.network.links();
-        let to = links[best[best.len() - 1] as usize].to;
-        let mut found = vec![best.to_vec()];
-        let mut candidates = BTreeSet::new();
-        while found.len() <= count {
-            let last = &found[found.len() - 1];
-            let nodes: Vec<usize> = last.iter().map(|&link| links[link as usize].from).collect();
-            for (spur, &node) in nodes.iter().enumerate() {
-                control.check()?;
-                let root = &last[..spur];
-                let taken: Vec<u16> =
-                    found.iter().filter(|path| path.starts_with(root)).map(|path| path[spur]).collect();
-                let rest = self.follow(&self.tree(to, Some(node), &nodes[..spur], &taken), node);
-                if !rest.is_empty() {
-                    let path = [root, &rest].concat();
-                    let cost: Cost = path.iter().map(|&link| self.cost[link as usize]).sum();
-                    let ranks: Vec<_> = path.iter().map(|&link| self.tie_rank(link)).collect();
-                    candidates.insert((cost, ranks, path));
-                }
-            }
-            let Some((_, _, path)) = candidates.pop_first() else { break };
-            found.push(path);
-        }
-        Ok(found.split_off(1))
     }
 }

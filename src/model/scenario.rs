@@ -1,15 +1,18 @@
 //! Everything that decides a blocking probability.
 
-use super::check::{check_size, counted, non_negative, positive, whole};
-use super::class::{Class, Demand};
+use super::check::{check_size, counted, non_negative, positive, whole, within};
+use super::class::Class;
 use super::control::Control;
+use super::defragmentation::Defragmentation;
 use super::error::{Result, bail};
 use super::heuristics;
 use super::limits;
 use super::mode::Mode;
 use super::modulation::Modulation;
 use super::network::Network;
+use super::optics::Optics;
 use super::policy::Policy;
+use super::quality::{Crosstalk, Interference, Noise};
 use super::route::Route;
 use super::route_table::RouteTable;
 use super::strategy::{Body, ScoreOptions, Strategy, Term};
@@ -43,6 +46,11 @@ pub struct Scenario {
     pub(crate) converters: Option<Arc<[usize]>>,
     pub(crate) two_way: bool,
     pub(crate) policy: Option<Strategy>,
+    pub(crate) switches_cores: bool,
+    pub(crate) noise: Option<Noise>,
+    pub(crate) crosstalk: Option<Crosstalk>,
+    pub(crate) protected: bool,
+    pub(crate) defragmentation: Option<Defragmentation>,
 }
 
 impl Scenario {
@@ -61,6 +69,11 @@ impl Scenario {
             converters: None,
             two_way: false,
             policy: None,
+            switches_cores: false,
+            noise: None,
+            crosstalk: None,
+            protected: false,
+            defragmentation: None,
         })
     }
 
@@ -177,6 +190,51 @@ impl Scenario {
         Ok(Self { two_way: true, ..self.clone() })
     }
 
+    /// A connection may change its core at a node, on the same slots.
+    #[must_use]
+    pub fn switch_cores(&self) -> Self {
+        Self { switches_cores: true, ..self.clone() }
+    }
+
+    /// A format serves only where its `snr` is met, by the Gaussian-noise model.
+    pub fn gn(&self, optics: &Optics, interference: Interference) -> Result<Self> {
+        self.network.require_lengths("gn()")?;
+        Ok(Self { noise: Some(Noise { optics: *optics, interference }), ..self.clone() })
+    }
+
+    /// A format serves only within its `crosstalk`. `per_km` is the coupling of two adjacent cores over 1 km, in dB.
+    pub fn crosstalk(&self, per_km: f64, interference: Interference) -> Result<Self> {
+        self.network.require_lengths("crosstalk()")?;
+        let per_km = within("per_km in dB", per_km, -200.0, 0.0)?;
+        Ok(Self { crosstalk: Some(Crosstalk { per_km, interference }), ..self.clone() })
+    }
+
+    /// The first model that looks at the connections that are present.
+    pub(crate) fn actual_interference(&self) -> Option<&'static str> {
+        let (noise, crosstalk) = (self.noise.map(|own| own.interference), self.crosstalk.map(|own| own.interference));
+        let models = [(noise, "gn()"), (crosstalk.filter(|_| self.network.lanes.cores > 1), "crosstalk()")];
+        models.into_iter().find(|model| model.0 == Some(Interference::Actual)).map(|model| model.1)
+    }
+
+    /// Each request takes two routes that share no edge (1+1 protection).
+    #[must_use]
+    pub fn protect(&self) -> Self {
+        Self { protected: true, ..self.clone() }
+    }
+
+    /// Connections are moved when a request would be blocked.
+    pub fn defragment(&self, method: Defragmentation) -> Result<Self> {
+        if let Defragmentation::Ideal(rate) = method {
+            positive("the rate of defragmentation", rate)?;
+        }
+        Ok(Self { defragmentation: Some(method), ..self.clone() })
+    }
+
+    /// Whether its routes are the shortest two of each pair that share no edge.
+    pub(crate) fn has_disjoint_default_routes(&self) -> bool {
+        self.protected && self.routes.is_none() && self.network.routing.k == 1
+    }
+
     /// A rule of your own that chooses the route and the start.
     #[must_use]
     pub fn policy(&self, policy: impl Policy + 'static) -> Self {
@@ -224,15 +282,15 @@ impl Scenario {
         &self.network
     }
 
-    /// How far each format of a class reaches, in km.
-    pub(crate) fn reaches_of<'a>(&'a self, class: &'a Class) -> impl Iterator<Item = f64> + 'a {
-        let (own, shared) = match &class.demand {
-            Demand::Bitrate { formats, .. } if formats.is_empty() => (&[][..], &self.modulations[..]),
-            Demand::Bitrate { formats, .. } => (&formats[..], &[][..]),
-            Demand::Slots(_) => (&[][..], &[][..]),
-        };
-        let reaches = own.iter().map(|format| format.reach).chain(shared.iter().map(|format| format.reach));
-        reaches.chain(class.width().map(|_| None)).map(|reach| reach.unwrap_or(f64::INFINITY))
+    /// The modulations without the thresholds that nothing reads, where a reach does their job.
+    pub(crate) fn modulations_in_force(&self) -> impl Iterator<Item = Modulation> {
+        self.modulations.iter().cloned().map(|mut own| {
+            if self.modulations.iter().any(Modulation::has_reach) {
+                own.tolerance.snr = own.tolerance.snr.filter(|_| self.noise.is_some());
+                own.tolerance.crosstalk = own.tolerance.crosstalk.filter(|_| self.crosstalk.is_some());
+            }
+            own
+        })
     }
 }
 

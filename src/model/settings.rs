@@ -2,8 +2,10 @@
 
 use super::check::{counted, spell, spell_rounded};
 use super::class::{Class, Demand};
+use super::defragmentation::Defragmentation;
 use super::heuristics;
 use super::holding::Holding;
+use super::lanes::{Band, Reservation};
 use super::route_table::{RouteOrder, RouteTable};
 use super::scenario::{DEFAULT_SLOT_GHZ, Offered, Scenario};
 use std::fmt;
@@ -14,7 +16,12 @@ type Line = (&'static str, fn(&Scenario) -> Option<String>);
 const LINES: &[Line] = &[
     ("network", |s| Some(s.network.title())),
     ("lengths", lengths),
-    ("slots", |s| s.network.slots_text()),
+    ("slots", |s| s.network.slots_text().filter(|_| s.network.lanes.bands.is_empty())),
+    ("bands", bands),
+    ("cores", cores),
+    ("switch cores", |s| s.switches_cores.then(|| "at any node".to_owned())),
+    ("fibres", fibres),
+    ("reserve", reserve),
     ("classes", |s| Some(sizes(&s.classes))),
     ("shares", |s| by_class(s, |class| class.share, 1.0, spell)),
     ("holding", |s| by_class(s, |class| class.holding, Holding::default(), Holding::in_words)),
@@ -24,11 +31,17 @@ const LINES: &[Line] = &[
     ("routes", routes),
     ("traffic", traffic),
     ("guard", |s| (s.guard > 0).then(|| counted(s.guard, "slot"))),
-    ("modulations", |s| (!s.modulations.is_empty()).then(|| listed(s.modulations.iter().map(ToString::to_string)))),
+    ("modulations", |s| (!s.modulations.is_empty()).then(|| listed(s.modulations_in_force().map(|m| m.to_string())))),
     ("formats", own_formats),
     ("slot width", |s| (s.slot_ghz != DEFAULT_SLOT_GHZ).then(|| format!("{} GHz", spell(s.slot_ghz)))),
     ("converters", converters),
     ("connections", |s| s.two_way.then(|| "two-way".to_owned())),
+    ("gn", noise),
+    ("crosstalk", |s| {
+        s.crosstalk.map(|own| format!("{} dB for 1 km, {} interference", spell(own.per_km), own.interference.name()))
+    }),
+    ("protect", |s| s.protected.then(|| "1+1, on routes that share no edge".to_owned())),
+    ("defragment", defragment),
 ];
 
 /// In the order of a heading.
@@ -83,10 +96,74 @@ fn by_class<T: PartialEq>(
     }
 }
 
-/// Only a reach makes more of the lengths than the order of the routes.
+/// Only a reach or noise makes more of the lengths than the order of the routes.
 fn lengths(scenario: &Scenario) -> Option<String> {
-    scenario.classes.iter().find(|class| scenario.reaches_of(class).any(f64::is_finite))?;
+    let has_reach = |class: &Class| match &class.demand {
+        Demand::Bitrate { formats, .. } if formats.is_empty() => scenario.modulations.iter().any(|own| own.has_reach()),
+        Demand::Bitrate { formats, .. } => formats.iter().any(|own| own.reach.is_some()),
+        Demand::Slots(_) => false,
+    };
+    (scenario.noise.is_some() || scenario.crosstalk.is_some() || scenario.classes.iter().any(has_reach))
+        .then_some(())?;
     span(scenario.network.links().iter().filter_map(|link| link.km)).map(|km| format!("{km} km a link"))
+}
+
+fn bands(scenario: &Scenario) -> Option<String> {
+    let one = |band: &Band| {
+        let optics = band.optics.in_words().into_iter().filter(|_| scenario.noise.is_some());
+        format!("{} ({})", band.name, optics.fold(counted(band.slots, "slot"), |all, own| format!("{all}, {own}")))
+    };
+    Some(listed(scenario.network.lanes.bands.iter().map(one))).filter(|bands| !bands.is_empty())
+}
+
+fn cores(scenario: &Scenario) -> Option<String> {
+    let lanes = &scenario.network.lanes;
+    (lanes.cores > 1).then(|| match lanes.adjacent.as_ref().filter(|_| scenario.crosstalk.is_some()) {
+        Some(pairs) if pairs.is_empty() => format!("{}, none adjacent", lanes.cores),
+        Some(pairs) => format!("{}, adjacent {}", lanes.cores, listed(pairs.iter().map(|(a, b)| format!("{a}-{b}")))),
+        None => lanes.cores.to_string(),
+    })
+}
+
+fn link_in_words(scenario: &Scenario, (from, to): (usize, usize)) -> String {
+    format!(" on {} → {}", scenario.network.node_name(from), scenario.network.node_name(to))
+}
+
+fn fibres(scenario: &Scenario) -> Option<String> {
+    let lanes = &scenario.network.lanes;
+    let own = lanes.link_fibres.iter().map(|(&link, count)| format!("{count}{}", link_in_words(scenario, link)));
+    match listed(own) {
+        own if own.is_empty() => (lanes.fibres > 1).then(|| lanes.fibres.to_string()),
+        own => Some(format!("{own}; else {}", lanes.fibres)),
+    }
+}
+
+fn reserve(scenario: &Scenario) -> Option<String> {
+    let one = |Reservation { slots, link, band, core }: &Reservation| {
+        let mut words = match slots.len() {
+            1 => format!("slot {}", slots.start),
+            _ => format!("slots {} to {}", slots.start, slots.end - 1),
+        };
+        words.extend(band.iter().map(|band| format!(" of band {band}")));
+        words.extend(core.map(|core| format!(" in core {core}")));
+        words.extend(link.map(|link| link_in_words(scenario, link)));
+        words
+    };
+    Some(listed(scenario.network.lanes.reserved.iter().map(one))).filter(|all| !all.is_empty())
+}
+
+fn noise(scenario: &Scenario) -> Option<String> {
+    let noise = scenario.noise?;
+    let mut words = vec![format!("{} interference", noise.interference.name())];
+    words.extend(noise.optics.line().watts.is_none().then(|| "the best power for a full band".to_owned()));
+    Some([words, noise.optics.in_words()].concat().join(", "))
+}
+
+fn defragment(scenario: &Scenario) -> Option<String> {
+    scenario.defragmentation.map(|method| match method {
+        Defragmentation::Ideal(rate) => format!("ideal, at rate {}", spell(rate)),
+        method => method.name().into(),
+    })
 }
 
 fn policy(scenario: &Scenario) -> Option<String> {
@@ -115,7 +192,11 @@ fn routes(scenario: &Scenario) -> Option<String> {
     let Some(rule) = scenario.route_rule() else {
         return scenario.routes.as_deref().map(|table| format!("{} for {}, as given", table.paths.len(), pairs(table)));
     };
-    let count = if rule.k > 1 { format!("{} ", rule.k) } else { String::new() };
+    let count = match rule.k {
+        1 if scenario.has_disjoint_default_routes() => "2 that share no edge, ".into(),
+        1 => String::new(),
+        k => format!("{k} "),
+    };
     let by = if rule.by == RouteOrder::Km { "km" } else { "hops" };
     let some = scenario.routes.as_deref().filter(|table| !table.has_every_pair);
     let some = some.map_or(String::new(), |table| format!(", for {}", pairs(table)));

@@ -53,20 +53,30 @@ impl ScoreOptions {
     }
 }
 
-/// One number of a cost, with what a float cannot hold of a large integer.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub(crate) struct Term(f64, i64);
+/// One number of a cost, in an order that is quick to compare: the nearest float, and then what
+/// that cannot hold of a large integer.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Term(i128);
 
 impl Term {
-    #[inline]
+    /// Above every number.
+    pub const NONE: Self = Self(i128::MAX);
+
+    #[inline(always)]
     pub fn of_int(number: i64) -> Self {
-        Self(number as f64, number - number as f64 as i64)
+        let nearest = Self::of_float(number as f64);
+        if number.unsigned_abs() >> 53 == 0 {
+            return nearest;
+        }
+        std::hint::cold_path();
+        Self(nearest.0 + i128::from(number) - number as f64 as i128)
     }
 
     /// Of one that is not NaN.
-    #[inline]
+    #[inline(always)]
     pub fn of_float(number: f64) -> Self {
-        Self(number, 0)
+        let bits = number.to_bits() as i64;
+        Self(i128::from(if bits < 0 { i64::MIN.wrapping_sub(bits) } else { bits }) << 64)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::class::{Class, Demand};
 use super::mode::Mode;
+use super::modulation::Tolerance;
 use super::scenario::{DEFAULT_SLOT_GHZ, Offered, Scenario};
 
 pub(crate) struct Unused {
@@ -20,6 +21,10 @@ impl Scenario {
         let modulates = |class: &Class| matches!(&class.demand, Demand::Bitrate { formats, .. } if formats.is_empty());
         let fixed_widths = !self.classes.iter().any(modulates);
         let idle = |name, why, was_chosen| Unused { name, why, was_chosen, remove: None };
+        let lanes = &self.network.lanes;
+        let bears = |threshold: fn(Tolerance) -> Option<f64>| {
+            !fixed_widths && self.modulations_in_force().any(|own| threshold(own.tolerance).is_some())
+        };
         let all = [
             // With conversion, the mode places what the policy finds no aligned window for.
             (self.policy.is_some() && !self.mode.conversion).then(|| Unused {
@@ -44,6 +49,16 @@ impl Scenario {
                 .then(|| idle("modulations", "the classes have their own widths", !self.modulations.is_empty())),
             fixed_widths
                 .then(|| idle("slot width", "the classes have their own widths", self.slot_ghz != DEFAULT_SLOT_GHZ)),
+            (lanes.cores == 1).then(|| idle("switch cores", "a fibre has one core", self.switches_cores)),
+            (lanes.cores == 1).then(|| idle("crosstalk", "a fibre has one core", self.crosstalk.is_some())),
+            self.noise.is_none().then(|| idle("the formats' snr", "there is no gn()", bears(|own| own.snr))),
+            self.crosstalk
+                .is_none()
+                .then(|| idle("the formats' crosstalk", "there is no crosstalk()", bears(|own| own.crosstalk))),
+            self.noise.is_none().then(|| {
+                let has_optics = lanes.bands.iter().any(|band| band.optics.given().next().is_some());
+                idle("the bands' optics", "there is no gn()", has_optics)
+            }),
             (!self.mode.conversion)
                 .then(|| idle("converters", "only the -SC modes convert", self.converters.is_some())),
         ];

@@ -9,6 +9,9 @@ use std::fmt;
 pub(crate) enum Fact {
     Width,
     Rank,
+    Hops,
+    Band,
+    Core,
     Free,
     Before,
     After,
@@ -70,6 +73,10 @@ impl<'a> Window<'a> {
         width: Width,
         /// The place of its route among those of the pair, from 0.
         rank: Rank,
+        /// The place of its band among those of the network, from 0.
+        band: Band,
+        /// Its core, from 0; where cores are switched, that on its first link.
+        core: Core,
         /// The slots that are free on the whole route.
         free: Free,
         /// Those that are free in a row just below it.

@@ -19,7 +19,7 @@ pub(crate) struct Listing {
 /// The place of a key that says which row it is, among such keys.
 pub(crate) fn rank_as_axis(key: &str) -> Option<usize> {
     let first = ["name", "from", "to", "pattern", "occupancy"].into_iter();
-    let last = ["nodes", "class", "hops", "pair", "link", "time", "x", "solver"];
+    let last = ["nodes", "class", "hops", "pair", "link", "band", "core", "time", "x", "solver"];
     first.chain(AXES.into_iter().rev()).chain(last).position(|own| own == key)
 }
 

@@ -26,6 +26,8 @@ pub(super) fn type_name(value: &Dynamic) -> &'static str {
     match value.type_name() {
         "i64" => "int",
         "f64" => "float",
+        name if name.ends_with("::Played") => "Replay",
+        name if name.ends_with("::Snapshot") => "Spectrum",
         name => name.rsplit("::").next().unwrap_or(name),
     }
 }
@@ -133,4 +135,40 @@ pub(super) fn from_json(value: &Value) -> Dynamic {
             Dynamic::from_map(entries.iter().map(|(key, value)| (key.into(), from_json(value))).collect())
         }
     }
+}
+
+/// Numbers, text, flags, arrays and maps. A range becomes text, as YAML has it.
+pub(super) fn to_json(value: &Dynamic) -> Result<Value> {
+    fn within(value: &Dynamic, depth: usize) -> Result<Value> {
+        let (value, inner) = (value.flatten_clone(), |item: &Dynamic| within(item, depth + 1));
+        let half_open =
+            value.read_lock::<std::ops::Range<i64>>().map(|range| range.start..=range.end.saturating_sub(1));
+        if let Some(range) = value.read_lock::<std::ops::RangeInclusive<i64>>().map(|range| range.clone()).or(half_open)
+        {
+            return if range.is_empty() {
+                bail!("the range {} is empty", described(&value))
+            } else {
+                Ok(format!("{range:?}").into())
+            };
+        }
+        Ok(match (value.as_int(), value.as_float(), value.as_bool()) {
+            (Ok(whole), ..) => whole.into(),
+            (_, Ok(number), _) if number.is_finite() => number.into(),
+            (.., Ok(flag)) => flag.into(),
+            _ if value.is_unit() => Value::Null,
+            _ if value.is_string() || value.is_char() => value.to_string().into(),
+            _ if depth < 8
+                && let Some(items) = value.read_lock::<Array>() =>
+            {
+                items.iter().map(inner).collect::<Result<_>>()?
+            }
+            _ if depth < 8
+                && let Some(map) = value.read_lock::<Map>() =>
+            {
+                Value::Object(map.iter().map(|(key, item)| Ok((key.to_string(), inner(item)?))).collect::<Result<_>>()?)
+            }
+            _ => bail!("expected a finite number, text, a range, an array or a map, not {}", described(&value)),
+        })
+    }
+    within(value, 0)
 }

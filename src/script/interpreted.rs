@@ -72,8 +72,8 @@ impl Interpreted {
             ("from", &|| node_value(path[0])),
             ("to", &|| node_value(path[path.len() - 1])),
             ("class", &|| Dynamic::from(window.class().clone())),
-            ("band", &|| whole(0)),
-            ("core", &|| whole(0)),
+            ("band", &|| whole(window.band())),
+            ("core", &|| whole(window.core())),
             ("free", &|| whole(window.free())),
             ("before", &|| whole(window.before())),
             ("after", &|| whole(window.after())),
@@ -107,6 +107,8 @@ impl Policy for Interpreted {
                 ("starts", &|| array(option.starts.iter().copied().map(whole)).into()),
                 ("class", &|| Dynamic::from(request.class.clone())),
                 ("rank", &|| whole(option.rank)),
+                ("band", &|| whole(option.band)),
+                ("core", &|| whole(option.core)),
                 ("links", &|| self.links(option.links(), false)),
             ])
         };

@@ -16,6 +16,7 @@ const PILOT_REQUESTS: u64 = 10_000_000;
 
 /// By the method that the options name.
 pub(super) fn simulated(instance: &Instance, options: &Options, control: &Control) -> Result<Solution> {
+    simulate::applies(instance)?;
     let run = Run::new(instance, options, control);
     if options.rare == Some(true) { rare::solve(&run) } else { simulate::solve(&run, rare::applies(instance).is_ok()) }
 }
@@ -26,6 +27,14 @@ pub(super) fn solve(
     chains: &exact::Cache,
     control: &Control,
 ) -> Result<Solution> {
+    if simulate::applies(instance).is_err() {
+        return exact::solve(
+            instance,
+            &Options { max_states: options.max_states, ..Options::default() },
+            chains,
+            control,
+        );
+    }
     let small = Options { max_states: options.max_states.or(Some(QUICK_STATES)), ..Options::default() };
     match exact::solve(instance, &small, chains, control) {
         Ok(solution) if solution.summary.converged => return Ok(solution),

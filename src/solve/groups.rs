@@ -34,11 +34,11 @@ impl Groups {
     /// Estimates each group from its flows, each of which comes with a weight.
     pub fn estimate(instance: &Instance, of: impl Fn(&mut dyn Iterator<Item = (usize, f64)>) -> Estimate) -> Self {
         let (flows, classes, routes) = (&instance.flows, &instance.scenario.classes, &instance.routes);
-        let first_route = |flow: &Flow| routes.links_of(routes.pairs[flow.pair as usize].paths.start as usize);
+        let first_route = |flow: &Flow| routes.first_links(flow.pair as usize);
         let is_small = flows.iter().map(|flow| first_route(flow).len()).sum::<usize>() <= MOST_CROSSINGS;
         let mut by_class = vec![Vec::new(); classes.len()];
         let mut by_hops = vec![Vec::new(); instance.scenario.network.node_count()];
-        let mut by_link = vec![Vec::new(); if is_small { instance.slots.len() } else { 0 }];
+        let mut by_link = vec![Vec::new(); if is_small { instance.spectra.numbering.links } else { 0 }];
         for (flow, index) in flows.iter().zip(0_u32..) {
             by_class[flow.class as usize].push(index);
             by_hops[first_route(flow).len()].push(index);

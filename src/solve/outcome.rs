@@ -1,7 +1,7 @@
 //! What a solver returns.
 
 use super::groups::Groups;
-use crate::model::check::grouped;
+use crate::model::check::{grouped, spell_rounded};
 use crate::model::network::Network;
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -33,9 +33,12 @@ pub struct Summary {
     pub continuity_bp: f64,
     /// The part of `bp` that a custom policy turned down although it fitted.
     pub refused_bp: f64,
-    /// The part of `bp` for which no format reaches.
+    /// The part of `bp` for which no format reaches, or no free window has the signal quality.
     #[serde(default)]
     pub reach_bp: f64,
+    /// The mean number of connections that defragmentation moves for each request.
+    #[serde(default)]
+    pub moves: f64,
     /// False when the solver stopped short of its tolerance or precision; a note says why.
     pub converged: bool,
     /// The reachable states of the exact chain, before any lumping; else 0.
@@ -97,6 +100,26 @@ pub struct LinkOutcome {
     pub half_width: f64,
 }
 
+/// The use of one band.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BandOutcome {
+    /// Its name.
+    pub name: String,
+    /// The mean share of its slots that is in use.
+    pub utilisation: f64,
+}
+
+/// The use of one core.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct CoreOutcome {
+    /// Its number, from 0.
+    pub core: usize,
+    /// The mean share of its slots that is in use.
+    pub utilisation: f64,
+}
+
 /// A solved scenario. It dereferences to its [`Summary`], so that `outcome.bp` works.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -109,6 +132,10 @@ pub struct Outcome {
     pub by_pair: Vec<PairOutcome>,
     /// In the order of the network's links.
     pub by_link: Vec<LinkOutcome>,
+    /// In the order of the network's bands, if it has any.
+    pub by_band: Vec<BandOutcome>,
+    /// From core 0.
+    pub by_core: Vec<CoreOutcome>,
     pub(crate) network: Network,
     pub(crate) groups: Arc<Groups>,
 }
@@ -168,6 +195,21 @@ impl fmt::Display for Outcome {
             }
         }
         write!(f, "utilisation  {:.1}%", 100.0 * self.utilisation)?;
+        let percent = |share: f64| format!("{:.1}%", 100.0 * share);
+        let bands = self.by_band.iter().map(|band| format!("{} {}", band.name, percent(band.utilisation))).collect();
+        let cores = self.by_core.iter().map(|core| percent(core.utilisation)).collect();
+        let parts: [(&str, Vec<String>); 2] = [("by band", bands), ("by core", cores)];
+        parts
+            .iter()
+            .filter(|own| own.1.len() > 1)
+            .try_for_each(|(title, all)| write!(f, "\n{title:<12} {}", all.join(", ")))?;
+        if self.moves > 0.0 {
+            write!(
+                f,
+                "\nmoves        {} for each request",
+                spell_rounded(format!("{:.3e}", self.moves).parse().unwrap_or(0.0))
+            )?;
+        }
         self.notes.iter().try_for_each(|note| match note.starts_with("warning: ") {
             true => write!(f, "\n{note}"),
             false => write!(f, "\nnote: {note}"),

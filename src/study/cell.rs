@@ -6,7 +6,7 @@ use serde_json::Value;
 use std::sync::Arc;
 
 /// The figures that a row by class, hops, pair or link may lack. They are NaN in a summary and null in a record.
-pub(super) const OF_THE_WHOLE: [&str; 8] = [
+pub(super) const OF_THE_WHOLE: [&str; 9] = [
     "bandwidth_bp",
     "bandwidth_half_width",
     "utilisation",
@@ -15,6 +15,7 @@ pub(super) const OF_THE_WHOLE: [&str; 8] = [
     "continuity_bp",
     "refused_bp",
     "reach_bp",
+    "moves",
 ];
 
 #[derive(Clone, Debug, PartialEq)]
@@ -57,8 +58,8 @@ pub(super) fn summary_from(mut figures: Value, of_a_part: bool) -> serde_json::R
     let Summary { bandwidth_bp, bandwidth_half_width, utilisation, .. } = &mut summary;
     let shares = [bandwidth_bp, bandwidth_half_width, utilisation];
     shares.into_iter().zip(lacking).filter(|own| own.1).for_each(|own| *own.0 = f64::NAN);
-    let Summary { resource_bp, fragmentation_bp, continuity_bp, refused_bp, reach_bp, .. } = &mut summary;
-    let causes = [resource_bp, fragmentation_bp, continuity_bp, refused_bp, reach_bp];
+    let Summary { resource_bp, fragmentation_bp, continuity_bp, refused_bp, reach_bp, moves, .. } = &mut summary;
+    let causes = [resource_bp, fragmentation_bp, continuity_bp, refused_bp, reach_bp, moves];
     causes.into_iter().zip(&lacking[3..]).filter(|own| *own.1).for_each(|own| *own.0 = f64::NAN);
     // Older cells have a note if any request was out of reach, and then count it in resource_bp.
     if is_older && !of_a_part && !summary.notes.iter().any(|note| note.contains("has no format that")) {

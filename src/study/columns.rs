@@ -3,8 +3,8 @@
 /// Saved only by a table that lacks some combinations of its axes, so that a lost row is still noticed.
 pub(crate) const ROW_COUNT: &str = "rows_in_table";
 
-/// The fields of a record after its axes. `seconds` is saved only by a table that shows it.
-pub(crate) const COLUMNS: [&str; 22] = [
+/// The fields of a record after its axes. `seconds` is saved only by a table that shows it, and `moves` by one that has any.
+pub(crate) const COLUMNS: [&str; 23] = [
     "solver",
     "bp",
     "half_width",
@@ -17,6 +17,7 @@ pub(crate) const COLUMNS: [&str; 22] = [
     "continuity_bp",
     "refused_bp",
     "reach_bp",
+    "moves",
     "method",
     "converged",
     "states",

@@ -19,3 +19,30 @@ pub(crate) fn label_text(label: &Value) -> String {
         other => other.to_string(),
     }
 }
+
+/// The value of a setting in one line: "C + L", "7" or "power -2, interference actual".
+pub(super) fn setting_label(name: &str, value: &Value) -> Value {
+    let words = |value: &Value| label_text(&setting_label("", value));
+    let joined =
+        |items: Vec<String>, mark: &str| if items.is_empty() { "default".into() } else { items.join(mark).into() };
+    match value {
+        Value::Null => "none".into(),
+        Value::Array(items) if name == "bands" => {
+            joined(items.iter().map(|band| words(&band["name"])).collect(), " + ")
+        }
+        Value::Array(items) if items.is_empty() => "none".into(),
+        Value::Array(items) => {
+            let mark = if items.iter().any(|item| item.is_array() || item.is_object()) { "; " } else { " - " };
+            joined(items.iter().map(words).collect(), mark)
+        }
+        Value::Object(map)
+            if map.len() == 1
+                && let Some(method) = map.get("method") =>
+        {
+            method.clone()
+        }
+        Value::Object(map) => joined(map.iter().map(|(key, own)| format!("{key} {}", words(own))).collect(), ", "),
+        Value::Number(number) => number.as_f64().map_or(Value::Null, number_label),
+        _ => value.clone(),
+    }
+}

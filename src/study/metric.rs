@@ -31,7 +31,7 @@ fn part(value: f64, summary: &Summary) -> (f64, f64) {
     (value, if summary.upper_bound { summary.half_width } else { 0.0 })
 }
 
-pub(crate) const METRICS: [Metric; 14] = [
+pub(crate) const METRICS: [Metric; 15] = [
     metric("bp", "blocking probability", Scale::Probability, |s| (s.bp, s.half_width)),
     metric("bandwidth_bp", "bandwidth blocking", Scale::Probability, |s| (s.bandwidth_bp, s.bandwidth_half_width)),
     metric("resource_bp", "resource blocking", Scale::Probability, |s| part(s.resource_bp, s)),
@@ -40,6 +40,7 @@ pub(crate) const METRICS: [Metric; 14] = [
     metric("refused_bp", "blocking by the policy", Scale::Probability, |s| part(s.refused_bp, s)),
     metric("reach_bp", "blocking by reach", Scale::Probability, |s| part(s.reach_bp, s)),
     metric("utilisation", "utilisation", Scale::Share, |s| (s.utilisation, 0.0)),
+    metric("moves", "moves for each request", Scale::Amount, |s| (s.moves, 0.0)),
     metric("half_width", "95% half-width", Scale::Amount, |s| (s.half_width, 0.0)),
     metric("residual", "residual", Scale::Amount, |s| (s.residual, 0.0)),
     metric("seconds", "seconds", Scale::Amount, |s| (s.seconds, 0.0)),

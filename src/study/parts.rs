@@ -110,6 +110,7 @@ impl Part {
             continuity_bp: LACKING,
             refused_bp: LACKING,
             reach_bp: LACKING,
+            moves: LACKING,
             ..whole.clone()
         })
     }

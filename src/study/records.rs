@@ -36,7 +36,11 @@ impl Row<'_> {
 impl Table {
     pub(crate) fn records(&self) -> impl Iterator<Item = Record> {
         let count = Some(self.rows().len()).filter(|&count| count < self.contents.cells.len());
+        let has_moves = self.rows().any(|row| row.summary().is_some_and(|summary| summary.moves > 0.0));
         self.timed_records(self.shown.name == "seconds").map(move |mut record| {
+            if !has_moves {
+                record.shift_remove("moves");
+            }
             record.extend(count.map(|count| (ROW_COUNT.to_owned(), count.into())));
             record
         })
@@ -155,7 +159,7 @@ fn cell_of(record: &Record, of_a_part: bool) -> Result<Cell> {
     figures.entry("notes").or_insert(Value::Array(Vec::new()));
     let mut summary = summary_from(figures.into(), of_a_part).map_err(|error| {
         let may_lack = |name: &&str| {
-            ["seed", "notes", "seconds", "reach_bp", ROW_COUNT].contains(name)
+            ["seed", "notes", "seconds", "reach_bp", "moves", ROW_COUNT].contains(name)
                 || (of_a_part && OF_THE_WHOLE.contains(name))
         };
         let is_lost = |name: &&str| !may_lack(name) && record.get(*name).is_none_or(Value::is_null);

@@ -264,7 +264,7 @@ impl<'a> Run<'a> {
 
     fn check_points(&self) -> Result<Vec<Vec<String>>> {
         let notes =
-            |point: &Scenario| self.control.check().and_then(|()| Ok(Instance::new(point, self.control)?.notes));
+            |point: &Scenario| self.control.check().and_then(|()| Ok(Instance::new(point, self.control)?.notes()));
         self.sweep.points.iter().map(notes).collect()
     }
 

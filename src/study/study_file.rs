@@ -104,6 +104,7 @@ enum AxisValues {
     Classes(Vec<Vec<ClassDocument>>),
     Network(Vec<NetworkDocument>),
     RouteCount(Vec<RouteCount>),
+    Data(&'static str, Vec<serde_json::Value>),
 }
 
 /// In the order written.
@@ -144,7 +145,8 @@ impl<'de> Visitor<'de> for Axes {
                 "guard" => AxisValues::Guard(map.next_value()?),
                 "network" => AxisValues::Network(map.next_value()?),
                 "k" => AxisValues::RouteCount(map.next_value()?),
-                _ => AxisValues::Classes(map.next_value()?),
+                "classes" => AxisValues::Classes(map.next_value()?),
+                _ => AxisValues::Data(name, map.next_value()?),
             });
         }
         Ok(self)
@@ -155,6 +157,7 @@ fn with_axis(sweep: &Sweep, axis: &AxisValues, folder: &Path) -> Result<Sweep> {
     match axis {
         AxisValues::Load(loads) => sweep.over_loads(&loads.iter().map(|load| load.0).collect::<Vec<_>>()),
         AxisValues::Mode(modes) => sweep.over_modes(&modes.iter().map(|mode| &mode.0).collect::<Vec<_>>()),
+        AxisValues::Data(name, values) => sweep.over_data(name, values),
         AxisValues::Heuristic(names) => sweep.over_heuristics(names),
         AxisValues::Slots(slots) => sweep.over_slots(&slots.iter().map(|slots| slots.0).collect::<Vec<_>>()),
         AxisValues::Guard(guards) => sweep.over_guards(&guards.iter().map(|guard| guard.0).collect::<Vec<_>>()),

@@ -2,9 +2,10 @@
 
 use super::columns::COLUMNS;
 use super::heading::heading;
-use super::label::{label_text, number_label};
+use super::label::{label_text, number_label, setting_label};
 use super::table::{Axis, MOST_CELLS};
 use super::true_labels::check_last_axis;
+use crate::formats::document::with_setting;
 use crate::model::check::grouped;
 use crate::model::class::{self, Class};
 use crate::model::error::{Result, bail};
@@ -18,7 +19,26 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// The axes that scripts and YAML studies can ask for by name.
-pub(crate) const AXES: [&str; 8] = ["load", "mode", "slots", "classes", "guard", "heuristic", "network", "k"];
+pub(crate) const AXES: [&str; 18] = [
+    "load",
+    "mode",
+    "slots",
+    "classes",
+    "guard",
+    "heuristic",
+    "network",
+    "k",
+    "bands",
+    "cores",
+    "fibres",
+    "reserve",
+    "without",
+    "switch_cores",
+    "gn",
+    "crosstalk",
+    "protect",
+    "defragment",
+];
 
 /// A scenario varied along named axes. The first axis changes slowest.
 #[derive(Clone, Debug)]
@@ -87,6 +107,19 @@ impl Sweep {
             last[i].iter().for_each(|other| point.network.share_routes_of(other));
             last[i] = Some(point.network.clone());
             Ok(point)
+        })
+    }
+
+    /// Adds the axis of a setting that is given as plain data.
+    pub(crate) fn over_data(&self, name: &str, values: &[Value]) -> Result<Self> {
+        let mut labels: Vec<_> = values.iter().map(|value| setting_label(name, value)).collect();
+        // Bands of the same names may differ in their slots.
+        if labels.iter().enumerate().any(|(i, label)| labels[..i].contains(label)) {
+            labels = values.iter().map(|value| setting_label("", value)).collect();
+        }
+        self.over_labelled(name, labels, |scenario, i| {
+            with_setting(scenario, name, &values[i])
+                .map_err(|e| e.at(format!("value {} of the axis \"{name}\"", i + 1)))
         })
     }
 

@@ -1,10 +1,11 @@
 //! Turns a checked tree into Cranelift's instructions.
 
-use super::emitter::{Emitter, Held};
+use super::emitter::{Emitter, Held, register_type};
 use super::machine::{Constants, LINK_FIELDS, PLAIN_FIELDS, Registers};
 use super::value::Value;
 use super::{fields, flat, inline};
 use crate::model::program::Program;
+use crate::model::program::function::Function;
 use crate::model::program::tree::{Form, Node, Op};
 use crate::model::program::types::{Tag, Type};
 use crate::model::window::Fact;
@@ -48,7 +49,8 @@ pub(super) fn generate<'a>(
     code.append_block_params_for_function_params(entry);
     code.switch_to_block(entry);
     let (machine, cancelled) = (code.block_params(entry)[0], code.block_params(entry)[1]);
-    let variables = program.typing.variables.iter().map(|_| [code.declare_var(I64), code.declare_var(I64)]).collect();
+    let variables = program.typing.variables.iter();
+    let variables = variables.map(|known| [code.declare_var(I64), code.declare_var(register_type(known))]).collect();
     let (out, is_score) = (Emitter { code, machine, slot, leave }, program.typing.variables[0].may_be(Tag::Window));
     let mut generator =
         Generator { out, program, constants, is_score, cancelled, variables, exits: Vec::new(), counts: None };
@@ -99,11 +101,13 @@ impl Generator<'_, '_> {
             }
             Op::Let(variable) | Op::Set(variable) => {
                 let (value, [tag, bits]) = (self.node(&args[0]), self.variables[variable as usize]);
-                for (variable, mut new) in [(tag, value.tag), (bits, value.bits)] {
+                let of_bits = register_type(&typing.variables[variable as usize]);
+                for (variable, mut new, kind) in [(tag, value.tag, I64), (bits, value.bits, of_bits)] {
                     if let (Op::Set(_), Some(counts)) = (&form.op, self.counts) {
                         let old = self.out.code.use_var(variable);
-                        new = self.out.code.ins().select(counts, new, old);
+                        new = self.out.select(counts, new, old);
                     }
+                    let new = self.out.cast(new, kind);
                     self.out.code.def_var(variable, new);
                 }
                 self.unit()
@@ -114,7 +118,7 @@ impl Generator<'_, '_> {
             Op::If if flat::is_cheap(form, typing, self.is_score) => self.flat_branch(form),
             Op::If => self.branch(form),
             Op::Block(label) => {
-                let join = self.out.join();
+                let join = self.out.join(register_type(&typing.blocks[label as usize]));
                 self.exits.push((label, join));
                 let value = self.node(&args[0]);
                 self.exits.pop();
@@ -151,16 +155,17 @@ impl Generator<'_, '_> {
             self.node(arm)
         });
         self.counts = outer;
-        let [tag, bits] = [(yes.tag, no.tag), (yes.bits, no.bits)]
-            .map(|(yes, no)| self.out.code.ins().select(condition.bits, yes, no));
+        let [tag, bits] =
+            [(yes.tag, no.tag), (yes.bits, no.bits)].map(|(yes, no)| self.out.select(condition.bits, yes, no));
         self.out.typed(tag, bits, yes.known.or(no.known))
     }
 
     fn branch(&mut self, form: &Form) -> Held {
-        let (condition, join) = (self.node(&form.args[0]), self.out.join());
+        let (condition, join) = (self.node(&form.args[0]), self.out.join(I64));
         let [yes, no, wrong] = [(); 3].map(|()| self.out.code.create_block());
         self.out.require_kind(&condition, &[Tag::Bool], wrong);
-        self.out.code.ins().brif(condition.bits, yes, &[], no, &[]);
+        let holds = self.out.cast(condition.bits, I64);
+        self.out.code.ins().brif(holds, yes, &[], no, &[]);
         self.out.code.switch_to_block(wrong);
         self.out.code.set_cold_block(wrong);
         self.out.apply(form, &[condition], Type::default());
@@ -189,8 +194,12 @@ impl Generator<'_, '_> {
         self.unreachable()
     }
 
-    /// A field of a scored window or of one of its links, where it needs no lookup by name.
+    /// A field of a route, a scored window or one of its links, where it needs no lookup by name.
     fn field(&mut self, owner: &Held, name: &str) -> Option<Held> {
+        if let Some(fact) = fields::fact(Tag::Route, name).filter(|_| self.is_route(owner)) {
+            let bits = self.out.code.ins().ishl_imm_u(owner.bits, 16);
+            return Some(self.out.read(fact, &Held { bits, ..owner.clone() }));
+        }
         let tag = [Tag::Window, Tag::Link].into_iter().find(|&tag| self.is_score && owner.known == Type::of(tag))?;
         let mut plain = |name: &str| {
             let index = PLAIN_FIELDS.iter().position(|&field| field == name && tag == Tag::Window)?;
@@ -217,10 +226,49 @@ impl Generator<'_, '_> {
         fields::fact(tag, name).map(|fact: Fact| self.out.read(fact, owner))
     }
 
+    fn is_route(&self, value: &Held) -> bool {
+        !self.is_score && value.known == Type::of(Tag::Route)
+    }
+
+    /// `route.starts[index]`. The array is made only to give the error of an index that it lacks.
+    fn start_of_route(&mut self, form: &Form, starts: &Form, route: Held, index: Held) -> Held {
+        let (join, lacking) = (self.out.join(I64), self.out.code.create_block());
+        let start = self.out.start_of_route(&route, &index);
+        let exists = self.out.code.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, start, 0);
+        self.out.require(exists, lacking);
+        let start = self.out.held(Tag::Int, start);
+        self.out.jump(join, &start);
+        self.out.code.switch_to_block(lacking);
+        self.out.code.set_cold_block(lacking);
+        let array = self.out.apply(starts, &[route], Type::array(Type::of(Tag::Int)));
+        let item = self.out.apply(form, &[array, index], Type::of(Tag::Int));
+        self.out.jump(join, &item);
+        self.out.arrive(join, Type::of(Tag::Int))
+    }
+
     fn computed(&mut self, form: &Form) -> Held {
-        let mut args: Vec<_> = form.args.iter().map(|arg| self.node(arg)).collect();
-        // A sum in an arm that does not count must not overflow.
-        if let (Some(counts), [_, second]) = (self.counts.filter(|_| flat::may_overflow(&form.op)), &mut args[..]) {
+        let args = match (&form.op, &form.args[..]) {
+            (Op::Call(Function::Index), [Node::Form(starts), index]) if matches!(&starts.op, Op::Field(name) if name == "starts") =>
+            {
+                let owner = self.node(&starts.args[0]);
+                // The field of a route cannot fail, so the index may come before it.
+                let early = self.is_route(&owner).then(|| self.node(index));
+                if let Some(index) = early.clone().filter(|index| index.known == Type::of(Tag::Int)) {
+                    return self.start_of_route(form, starts, owner, index);
+                }
+                vec![self.of_values(starts, vec![owner]), early.unwrap_or_else(|| self.node(index))]
+            }
+            (_, args) => args.iter().map(|arg| self.node(arg)).collect(),
+        };
+        self.of_values(form, args)
+    }
+
+    fn of_values(&mut self, form: &Form, mut args: Vec<Held>) -> Held {
+        // A sum of integers in an arm that does not count must not overflow.
+        if let (Some(counts), [first, second]) = (self.counts.filter(|_| flat::may_overflow(&form.op)), &mut args[..])
+            && first.known.may_be(Tag::Int)
+            && second.known.may_be(Tag::Int)
+        {
             let zero = self.out.number(0);
             second.bits = self.out.code.ins().select(counts, second.bits, zero);
         }
@@ -229,7 +277,7 @@ impl Generator<'_, '_> {
         match &form.op {
             Op::Field(name) => self.field(&args[0], name).unwrap_or_else(|| self.out.apply(form, &args, known)),
             Op::Call(function) => {
-                let join = self.out.join();
+                let join = self.out.join(register_type(&known));
                 inline::call(&mut self.out, function, &args, &known, join);
                 let general = self.out.code.create_block();
                 self.out.code.ins().jump(general, &[]);

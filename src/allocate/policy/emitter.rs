@@ -2,6 +2,7 @@
 
 use super::machine::{Machine, RECENT, Recalled, Registers, SCATTER, Stop};
 use super::value::Value;
+use crate::allocate::slots::words;
 use crate::model::program::function::Function;
 use crate::model::program::tree::Form;
 use crate::model::program::types::{Tag, Type};
@@ -11,7 +12,7 @@ use cranelift_codegen::ir::{self, AbiParam, Block, InstBuilder, MemFlagsData, Si
 use cranelift_frontend::FunctionBuilder;
 use std::mem::offset_of;
 
-/// A value in two registers, and what is known of it beforehand.
+/// A value in two registers, and what is known of it beforehand. One that is sure to be a float stays in a float's register.
 #[derive(Clone)]
 pub(super) struct Held {
     pub tag: ir::Value,
@@ -81,6 +82,21 @@ extern "C" fn relative_loss(machine: &Machine) -> f64 {
     machine.offer.relative_loss(machine.window.unwrap_or_default())
 }
 
+/// One item of a route's `starts`, without making that array; -1 if there is none.
+extern "C" fn start_of_route(machine: &Machine, route: usize, index: i64) -> i64 {
+    let starts = machine.offer.starts(route);
+    if index == 0 {
+        return words::first(starts).into();
+    }
+    let count = i64::from(words::count(starts));
+    let index = if index < 0 { index + count } else { index };
+    if (0..count).contains(&index) { words::nth(starts, index as u32).into() } else { -1 }
+}
+
+pub(super) fn register_type(known: &Type) -> ir::Type {
+    if known.tags == Type::of(Tag::Float).tags { F64 } else { I64 }
+}
+
 /// A function of its own for each fact of a scored window or its links.
 fn reader(fact: Fact) -> extern "C" fn(&Machine, u64) -> u64 {
     macro_rules! readers {
@@ -95,7 +111,7 @@ fn reader(fact: Fact) -> extern "C" fn(&Machine, u64) -> u64 {
             )*}
         };
     }
-    readers!(Width Rank Free Before After Usage Loss LinkSlots LinkUsed LinkBefore LinkAfter)
+    readers!(Width Rank Hops Band Core Free Before After Usage Loss LinkSlots LinkUsed LinkBefore LinkAfter)
 }
 
 impl Emitter<'_> {
@@ -110,12 +126,26 @@ impl Emitter<'_> {
     /// The tag becomes a constant where there is only one that it can be.
     pub fn typed(&mut self, tag: ir::Value, bits: ir::Value, known: Type) -> Held {
         let tag = if known.tags.is_power_of_two() { self.number(known.tags.trailing_zeros().into()) } else { tag };
-        Held { tag, bits, known }
+        Held { tag, bits: self.cast(bits, register_type(&known)), known }
+    }
+
+    /// The same bits in a register of this type.
+    pub fn cast(&mut self, bits: ir::Value, to: ir::Type) -> ir::Value {
+        if self.code.func.dfg.value_type(bits) == to {
+            bits
+        } else {
+            self.code.ins().bitcast(to, MemFlagsData::new(), bits)
+        }
+    }
+
+    pub fn select(&mut self, condition: ir::Value, yes: ir::Value, no: ir::Value) -> ir::Value {
+        // A choice between floats would become a branch.
+        let (yes, no) = (self.cast(yes, I64), self.cast(no, I64));
+        self.code.ins().select(condition, yes, no)
     }
 
     pub fn float(&mut self, number: ir::Value) -> Held {
-        let bits = self.code.ins().bitcast(I64, MemFlagsData::new(), number);
-        self.held(Tag::Float, bits)
+        self.held(Tag::Float, number)
     }
 
     pub fn bool(&mut self, flag: ir::Value) -> Held {
@@ -125,18 +155,15 @@ impl Emitter<'_> {
 
     /// Of a value that is an integer or a float.
     pub fn as_float(&mut self, value: &Held) -> ir::Value {
-        let (own, converted) = (
-            self.code.ins().bitcast(F64, MemFlagsData::new(), value.bits),
-            self.code.ins().fcvt_from_sint(F64, value.bits),
-        );
-        match (value.known.may_be(Tag::Int), value.known.may_be(Tag::Float)) {
-            (true, true) => {
-                let is_int = self.code.ins().icmp_imm_s(IntCC::Equal, value.tag, Tag::Int as i64);
-                self.code.ins().select(is_int, converted, own)
-            }
-            (true, false) => converted,
-            _ => own,
+        if !value.known.may_be(Tag::Int) {
+            return self.cast(value.bits, F64);
         }
+        let mut number = self.code.ins().fcvt_from_sint(F64, value.bits);
+        if value.known.may_be(Tag::Float) {
+            let is_int = self.code.ins().icmp_imm_s(IntCC::Equal, value.tag, Tag::Int as i64);
+            number = self.select(is_int, number, value.bits);
+        }
+        self.cast(number, F64)
     }
 
     /// Goes on if `condition` holds, and else to `otherwise`.
@@ -163,16 +190,17 @@ impl Emitter<'_> {
         }
     }
 
-    /// A block at which several ways to a value meet.
-    pub fn join(&mut self) -> Block {
+    /// A block at which several ways to a value meet, in a register of this type.
+    pub fn join(&mut self, bits: ir::Type) -> Block {
         let block = self.code.create_block();
         self.code.append_block_param(block, I64);
-        self.code.append_block_param(block, I64);
+        self.code.append_block_param(block, bits);
         block
     }
 
     pub fn jump(&mut self, join: Block, value: &Held) {
-        self.code.ins().jump(join, &[value.tag.into(), value.bits.into()]);
+        let bits = self.cast(value.bits, self.code.func.dfg.value_type(self.code.block_params(join)[1]));
+        self.code.ins().jump(join, &[value.tag.into(), bits.into()]);
     }
 
     pub fn arrive(&mut self, join: Block, known: Type) -> Held {
@@ -227,6 +255,10 @@ impl Emitter<'_> {
     pub fn read(&mut self, fact: Fact, owner: &Held) -> Held {
         let bits = self.call(reader(fact) as *const (), &[owner.bits], I64);
         self.held(Tag::Int, bits)
+    }
+
+    pub fn start_of_route(&mut self, route: &Held, index: &Held) -> ir::Value {
+        self.call(start_of_route as *const (), &[route.bits, index.bits], I64)
     }
 
     pub fn relative_loss(&mut self) -> Held {

@@ -15,6 +15,9 @@ pub(super) fn fact(owner: Tag, name: &str) -> Option<Fact> {
         (Tag::Window | Tag::Route, "width") => Fact::Width,
         (Tag::Window | Tag::Route, "rank") => Fact::Rank,
         (Tag::Window | Tag::Route, "free") => Fact::Free,
+        (Tag::Window | Tag::Route, "hops") => Fact::Hops,
+        (Tag::Window | Tag::Route, "band") => Fact::Band,
+        (Tag::Window | Tag::Route, "core") => Fact::Core,
         (Tag::Window, "before") => Fact::Before,
         (Tag::Window, "after") => Fact::After,
         (Tag::Window, "usage") => Fact::Usage,
@@ -99,11 +102,9 @@ impl Machine<'_> {
                 Value { bits: constants.links.bits >> 32 << 32 | links.len() as u64, ..constants.links }
             }
             (Tag::Window, "start") => Value::int(spot.start.into()),
-            (Tag::Window, "band" | "core") => Value::int(0),
             (Tag::Window, "from") => constants.nodes[link(0).from],
             (Tag::Window, "to") => constants.nodes[link(links.len() - 1).to],
             (Tag::Window, "relative_loss") => Value::float(offer.relative_loss(spot)),
-            (Tag::Window | Tag::Route, "hops") => whole(links.len()),
             (Tag::Window | Tag::Route, "km") => or_unit(network.km_of(links)),
             (Tag::Window | Tag::Route, "class") => Value { tag: Tag::Class, bits: 0 },
             (Tag::Link, "index") => whole(links[spot.hop].into()),

@@ -118,7 +118,8 @@ fn of_floats(out: &mut Emitter, function: Function, x: &Held, y: &Held) -> Optio
                 x,
                 y,
             );
-            out.code.ins().select(keeps, x, y)
+            let kept = out.select(keeps, x, y);
+            out.cast(kept, ir::types::F64)
         }
         _ => return function.is_comparison().then(|| compare(out, function, x, y)),
     };

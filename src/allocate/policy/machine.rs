@@ -1,15 +1,16 @@
 //! The state of one call of a tree, which the interpreter and the machine code share.
 
+use super::loss::Moment;
 use super::offer::Offer;
 use super::value::{Heap, Value};
 use crate::allocate::instance::Instance;
 use crate::allocate::slots::words;
-use crate::model::limits::ROUTES_PER_PAIR;
 use crate::model::program::Program;
 use crate::model::program::tree::{Constant, Node};
 use crate::model::program::types::Tag;
-use crate::model::window::Spot;
+use crate::model::window::{Fact, Facts, Spot};
 use rustc_hash::FxHashMap;
+use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 
 /// The values that are the same in every call.
@@ -37,7 +38,8 @@ impl Constants {
         let names = instance.scenario.network.nodes();
         let mut counted =
             |tag: Tag, count: usize| heap.new_list(Tag::Array, (0..count as u64).map(|bits| Value { tag, bits }));
-        let (routes, links) = (counted(Tag::Route, ROUTES_PER_PAIR), counted(Tag::Link, names.len()));
+        let most_choices = instance.flows.iter().map(|flow| flow.choices.len()).max().unwrap_or(0);
+        let (routes, links) = (counted(Tag::Route, most_choices), counted(Tag::Link, names.len()));
         // A name that is a whole number is one, as everywhere in scripts.
         let node = |name: &str| match name.parse::<i64>() {
             Ok(number) if number.to_string() == name => Value::int(number),
@@ -116,6 +118,20 @@ impl Scratch {
     }
 }
 
+#[inline(always)]
+fn describe_runs(
+    rows: &mut [[u32; LINK_FIELDS.len()]],
+    fibres: &[u16],
+    free: &[u64],
+    stride: usize,
+    window: Range<u32>,
+) {
+    for (row, &fibre) in rows.iter_mut().zip(fibres) {
+        let own = &free[usize::from(fibre) * stride..][..stride];
+        (row[2], row[3]) = (words::run_below(own, window.start), words::run_from(own, window.end));
+    }
+}
+
 pub(super) enum Stop {
     /// A message and its site.
     Failed(String, u32),
@@ -132,6 +148,8 @@ pub(super) struct Machine<'a> {
     pub cancelled: &'a AtomicBool,
     /// The window that is scored; nothing for a policy.
     pub window: Option<Spot>,
+    /// Of its route.
+    fibres: &'a [u16],
     pub stop: Option<Stop>,
 }
 
@@ -144,57 +162,70 @@ impl<'a> Machine<'a> {
     ) -> Self {
         let registers = Registers {
             items: std::ptr::null(),
-            links: std::ptr::null(),
-            recent: std::ptr::null(),
+            links: scratch.links.as_ptr(),
+            recent: scratch.recent.as_ptr(),
             window: [0; _],
             value: Value::UNIT,
             site: 0,
         };
-        Self { registers, offer, constants, scratch, cancelled, window: None, stop: None }
+        Self { registers, offer, constants, scratch, cancelled, window: None, fibres: &[], stop: None }
     }
 
-    /// Gets ready to score a window, or else to choose among all routes.
     #[inline(always)]
-    pub fn begin(&mut self, window: Option<Spot>) {
+    fn begin(&mut self, argument: Value) {
         self.scratch.heap.clear();
         self.scratch.made.clear();
-        let last = std::mem::replace(&mut self.window, window);
-        (self.registers.items, self.registers.recent) =
-            (self.scratch.heap.items.as_ptr(), self.scratch.recent.as_ptr());
-        self.registers.value = match window {
-            Some(spot) => {
-                let route = &self.offer.candidates[spot.route];
-                self.registers.window = [spot.start, route.width, route.rank, route.span.hops].map(u64::from);
-                self.describe_links(spot, last.is_none_or(|last| last.route != spot.route));
-                Value { tag: Tag::Window, bits: 0 }
-            }
-            None => {
-                let first = self.constants.routes.range().start;
-                Value::list(Tag::Array, first..first + self.offer.candidates.len())
-            }
-        };
+        (self.registers.items, self.registers.value) = (self.scratch.heap.items.as_ptr(), argument);
+    }
+
+    /// Gets ready to choose among all routes.
+    #[inline(always)]
+    pub fn begin_choice(&mut self) {
+        let first = self.constants.routes.range().start;
+        self.begin(Value::list(Tag::Array, first..first + self.offer.found.len()));
+    }
+
+    /// Gets ready to score a window, which may be the first on its route.
+    #[inline(always)]
+    pub fn begin_score(&mut self, spot: Spot, is_new_route: bool) {
+        self.begin(Value { tag: Tag::Window, bits: 0 });
+        (self.window, self.registers.window[0]) = (Some(spot), spot.start.into());
+        if is_new_route {
+            let route = self.offer.route(spot.route);
+            self.registers.window = [spot.start, route.width, route.rank, route.span.hops].map(u64::from);
+            self.fibres = &self.offer.fibres[route.span.span()];
+        }
+        if self.constants.reads_use || self.constants.reads_runs {
+            self.describe_links(spot, is_new_route);
+        }
     }
 
     /// One tight loop is quicker than a call for each field of each link.
     #[inline(always)]
     fn describe_links(&mut self, spot: Spot, is_new_route: bool) {
-        let (offer, route) = (self.offer, &self.offer.candidates[spot.route]);
-        let (rows, stride) = (&mut self.scratch.links[..route.span.hops as usize], offer.moment.stride);
-        let fibres = offer.fibres[route.span.span()].iter().map(|&fibre| usize::from(fibre));
-        let free = |fibre: usize| &offer.moment.free[fibre * stride..][..stride];
-        if self.constants.reads_use && is_new_route {
-            for (row, fibre) in rows.iter_mut().zip(fibres.clone()) {
-                let slots = offer.moment.instance.slots[fibre];
-                (row[0], row[1]) = (slots, slots - words::count(free(fibre)));
+        let (offer, rows, end) =
+            (self.offer, &mut self.scratch.links[..], spot.start + self.registers.window[1] as u32);
+        let (fibres, Moment { instance, free, stride, .. }) =
+            (self.fibres.iter().map(|&own| usize::from(own)), offer.moment);
+        if !offer.has_plain_starts {
+            let facts = [Fact::LinkSlots, Fact::LinkUsed, Fact::LinkBefore, Fact::LinkAfter];
+            (0..fibres.len())
+                .for_each(|hop| rows[hop] = facts.map(|fact| offer.number(fact, Spot { hop, ..spot }) as u32));
+        } else {
+            if self.constants.reads_use && is_new_route {
+                for (row, fibre) in rows.iter_mut().zip(fibres.clone()) {
+                    let slots = instance.spectra.slots[fibre];
+                    (row[0], row[1]) = (slots, slots - words::count(&free[fibre * stride..][..stride]));
+                }
+            }
+            // Compiled once more for the commonest size.
+            match (self.constants.reads_runs, stride) {
+                (true, 2) => describe_runs(rows, self.fibres, free, 2, spot.start..end),
+                (true, _) => describe_runs(rows, self.fibres, free, stride, spot.start..end),
+                _ => {}
             }
         }
-        if self.constants.reads_runs {
-            for (row, fibre) in rows.iter_mut().zip(fibres) {
-                (row[2], row[3]) =
-                    (words::run_below(free(fibre), spot.start), words::run_from(free(fibre), spot.start + route.width));
-            }
-        }
-        self.registers.links = self.scratch.links.as_ptr();
+        self.registers.links = rows.as_ptr();
     }
 
     /// A link is its route × 2^16 plus its hop; those of the scored window leave the route out.

@@ -94,7 +94,7 @@ impl MachineCode {
     /// Leaves the answer in the registers, or else the reason in `stop`.
     ///
     /// # Safety
-    /// The machine has the constants that the code was compiled with, and `begin` has just been called.
+    /// The machine has the constants that the code was compiled with, and has just begun a call.
     #[inline]
     pub unsafe fn run(&self, machine: &mut Machine) {
         let cancelled = machine.cancelled;

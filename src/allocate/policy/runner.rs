@@ -14,7 +14,7 @@ use crate::model::strategy::{Term, wrong_choice, wrong_cost};
 use crate::model::window::{Facts, Spot};
 use std::sync::Arc;
 
-/// Pairs × slots, for each of which a thread keeps eight bytes when a score reads `loss`.
+/// Pairs × slots of all planes, for each of which a thread keeps eight bytes when a score reads `loss`.
 const MOST_LOSS_SUMS: usize = 100_000_000;
 
 pub(super) struct Runner {
@@ -26,13 +26,13 @@ pub(super) struct Runner {
 impl Runner {
     pub fn new(program: &Arc<Program>, instance: &Instance) -> Result<Self> {
         let (sums, reads_loss) = (
-            instance.routes.pairs.len() * instance.most_slots() as usize,
+            instance.routes.pairs.len() * instance.spectra.most_slots() as usize * instance.spectra.numbering.planes(),
             program.reads("loss") || program.reads("relative_loss"),
         );
         if reads_loss && sums > MOST_LOSS_SUMS {
             let (sums, most) = (grouped(sums as u64), grouped(MOST_LOSS_SUMS as u64));
             return Err(Error::declined(format!(
-                "a score that reads loss needs pairs × slots within {most}, not {sums}; give fewer pairs a route"
+                "a score that reads loss needs pairs × slots × bands × cores within {most}, not {sums}; give fewer pairs a route"
             )));
         }
         let constants = Constants::new(program, instance);
@@ -49,37 +49,44 @@ impl Runner {
     }
 
     #[inline(always)]
-    fn answer(&self, machine: &mut Machine, window: Option<Spot>) -> Result<Value> {
-        machine.begin(window);
+    fn answer(&self, machine: &mut Machine) -> Result<Value> {
         match &self.code {
-            // SAFETY: every machine is made from these constants.
+            // SAFETY: every machine is made from these constants, and has just begun.
             Some(code) => unsafe { code.run(machine) },
             None => interpreter::run(&self.program, machine),
         }
-        match &machine.stop {
-            None => Ok(machine.registers.value),
-            Some(Stop::Interrupted) => Err(Error::interrupted()),
-            Some(Stop::Failed(message, site)) => Err(self.fault(message, (*site).into()).at("the policy failed")),
+        machine.stop.as_ref().map_or(Ok(machine.registers.value), |stop| Err(self.stopped(stop)))
+    }
+
+    #[cold]
+    fn stopped(&self, stop: &Stop) -> Error {
+        match stop {
+            Stop::Interrupted => Error::interrupted(),
+            Stop::Failed(message, site) => self.fault(message, (*site).into()).at("the policy failed"),
         }
     }
 
     /// The first number of a window's cost. Any others go to `rest`.
     #[inline(always)]
-    pub fn cost(&self, machine: &mut Machine, spot: Spot, rest: &mut Vec<Term>) -> Result<Option<Term>> {
-        let answer = self.answer(machine, Some(spot))?;
-        let site = machine.registers.site;
-        let term = |part: Value| match (part.as_int(), part.as_float()) {
+    pub fn cost(&self, machine: &mut Machine, spot: Spot, is_new_route: bool, rest: &mut Vec<Term>) -> Result<Term> {
+        machine.begin_score(spot, is_new_route);
+        let answer = self.answer(machine)?;
+        match answer.tag {
+            Tag::Unit => Ok(Term::NONE),
+            Tag::Array if let [first, others @ ..] = machine.scratch.heap.list(answer) => {
+                others.iter().try_for_each(|&part| self.term(part, machine).map(|term| rest.push(term)))?;
+                self.term(*first, machine)
+            }
+            _ => self.term(answer, machine),
+        }
+    }
+
+    #[inline(always)]
+    fn term(&self, part: Value, machine: &Machine) -> Result<Term> {
+        match (part.as_int(), part.as_float()) {
             (Some(number), _) => Ok(Term::of_int(number)),
             (_, Some(number)) if !number.is_nan() => Ok(Term::of_float(number)),
-            (_, number) => Err(self.no_cost(number.map_or(part.tag.name(), |_| "NaN"), site)),
-        };
-        match answer.tag {
-            Tag::Unit => Ok(None),
-            Tag::Array if let [first, others @ ..] = machine.scratch.heap.list(answer) => {
-                others.iter().try_for_each(|&part| term(part).map(|term| rest.push(term)))?;
-                term(*first).map(Some)
-            }
-            _ => term(answer).map(Some),
+            (_, number) => Err(self.no_cost(number.map_or(part.tag.name(), |_| "NaN"), machine.registers.site)),
         }
     }
 
@@ -89,9 +96,11 @@ impl Runner {
     }
 
     pub fn choice(&self, machine: &mut Machine) -> Result<Option<(usize, usize)>> {
-        let answer = self.answer(machine, None)?;
+        machine.begin_choice();
+        let answer = self.answer(machine)?;
         let index = |value: &Value| {
-            value.as_number().filter(|number| number.fract() == 0.0 && *number >= 0.0).map(|number| number as usize)
+            let whole = || value.as_float().filter(|number| number.fract() == 0.0).map(|number| number as i64);
+            usize::try_from(value.as_int().or_else(whole)?).ok()
         };
         let parts = if answer.tag == Tag::Array { machine.scratch.heap.list(answer) } else { &[] };
         match parts {
@@ -113,9 +122,10 @@ impl Runner {
     }
 }
 
+#[inline]
 pub(super) fn check_choice(offer: &Offer, (route, start): (usize, usize)) -> Result<(usize, usize)> {
-    if route >= offer.candidates.len() {
-        bail!("the policy chose option {route}, but the options are numbered 0 to {}", offer.candidates.len() - 1);
+    if route >= offer.found.len() {
+        bail!("the policy chose option {route}, but the options are numbered 0 to {}", offer.found.len() - 1);
     } else if offer.starts(route).get(start / 64).is_none_or(|word| word >> (start % 64) & 1 == 0) {
         let path = offer.network().names_along(offer.links(route)).join(" → ");
         bail!(

@@ -1,12 +1,11 @@
-//! How many links of the network have each slot taken.
+//! How many links and cores of the network have each slot of a band taken.
 
 use super::loss::Moment;
 
 #[derive(Default)]
 pub(super) struct Usage {
-    /// By slot: the count over all lower slots.
-    below: Vec<u64>,
-    request: u64,
+    /// By band: the request, and then by slot the count over all lower slots.
+    bands: Vec<(u64, Vec<u64>)>,
 }
 
 /// By byte: its bits, each in a lane of 16.
@@ -20,32 +19,45 @@ static SPREAD: [u128; 256] = {
 };
 
 impl Usage {
-    pub fn over(&mut self, moment: Moment, start: u32, width: u32) -> u64 {
-        if std::mem::replace(&mut self.request, moment.request) != moment.request {
-            self.count(moment);
+    pub fn over(&mut self, moment: Moment, band: usize, start: u32, width: u32) -> u64 {
+        if self.bands.len() <= band {
+            self.bands.resize(band + 1, Default::default());
         }
-        self.below[(start + width) as usize] - self.below[start as usize]
+        let (request, below) = &mut self.bands[band];
+        if std::mem::replace(request, moment.request) != moment.request {
+            Self::count(below, moment, band);
+        }
+        below[(start + width) as usize] - below[start as usize]
     }
 
-    fn count(&mut self, Moment { instance, free, stride, .. }: Moment) {
-        self.below.clear();
-        self.below.push(0);
-        for word in 0..instance.most_slots().div_ceil(64) {
+    fn count(below: &mut Vec<u64>, Moment { instance, free, stride, .. }: Moment, band: usize) {
+        let (spectra, numbering) = (&instance.spectra, instance.spectra.numbering);
+        let (planes, slots) = (numbering.cores * numbering.copies, &spectra.slots);
+        let firsts = (band * planes..(band + 1) * planes).map(|plane| plane * numbering.links);
+        below.clear();
+        below.push(0);
+        for word in 0..slots[band * planes * numbering.links..][..numbering.links]
+            .iter()
+            .max()
+            .map_or(0, |most| most.div_ceil(64))
+        {
             // The counts of 64 slots in binary, a word for each digit.
             let mut digits = [0_u64; 16];
-            let digits = &mut digits[..=instance.slots.len().ilog2() as usize];
-            for (&fibre, &slots) in instance.fibre_of_link.iter().zip(&instance.slots) {
-                let present = !u64::MAX.checked_shl(slots.saturating_sub(64 * word)).unwrap_or(0);
-                let mut carry = present & !free[usize::from(fibre) * stride + word as usize];
-                digits.iter_mut().for_each(|digit| (*digit, carry) = (*digit ^ carry, *digit & carry));
+            let digits = &mut digits[..=(planes * numbering.links).ilog2() as usize];
+            for first in firsts.clone() {
+                for fibre in spectra.fibre_of_link.iter().map(|&fibre| first + usize::from(fibre)) {
+                    let present = !u64::MAX.checked_shl(slots[fibre].saturating_sub(64 * word)).unwrap_or(0);
+                    let mut carry = present & !free[fibre * stride + word as usize];
+                    digits.iter_mut().for_each(|digit| (*digit, carry) = (*digit ^ carry, *digit & carry));
+                }
             }
             for byte in 0..8 {
                 let counts = digits
                     .iter()
                     .rev()
                     .fold(0, |counts, digit| counts << 1 | SPREAD[usize::from((digit >> (8 * byte)) as u8)]);
-                let mut sum = self.below[self.below.len() - 1];
-                self.below.extend((0..8).map(|lane| {
+                let mut sum = below[below.len() - 1];
+                below.extend((0..8).map(|lane| {
                     sum += u64::from((counts >> (16 * lane)) as u16);
                     sum
                 }));

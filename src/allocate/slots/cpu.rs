@@ -35,7 +35,14 @@ impl Cpu {
 
     /// What this processor has, up to `self`.
     #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
     fn present(self) -> Self {
+        static BEST: std::sync::LazyLock<Cpu> = std::sync::LazyLock::new(Cpu::detected);
+        self.min(*BEST)
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    fn detected() -> Self {
         macro_rules! has {
             ($($feature:tt)*) => { $(is_x86_feature_detected!($feature))&&* };
         }
@@ -43,9 +50,9 @@ impl Cpu {
             Self::Portable
         } else if has!("avx512f" "avx512vl" "avx512bw" "avx512dq" "avx512vbmi2") {
             // The processors before VBMI2 lower their clock for the widest registers.
-            self
+            Self::Avx512
         } else {
-            self.min(Self::Avx2)
+            Self::Avx2
         }
     }
 

@@ -1,5 +1,6 @@
 //! Sets of slots as machine words: bit i is slot i. The `unsafe` vector code ends at this folder.
 
+pub(crate) mod any;
 pub(crate) mod block;
 pub(crate) mod cpu;
 pub(crate) mod spectrum;

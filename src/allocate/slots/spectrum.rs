@@ -133,6 +133,16 @@ impl<L: Layout> Spectrum<L> {
         bytemuck::cast_slice(&self.free)
     }
 
+    pub(super) fn words_mut(&mut self) -> &mut [u64] {
+        bytemuck::cast_slice_mut(&mut self.free)
+    }
+
+    /// Takes every slot of a fibre that is not among `open`.
+    pub fn keep_only(&mut self, fibre: usize, open: &[u64]) {
+        let stride = self.fibre(0).len();
+        self.words_mut()[fibre * stride..][..open.len()].copy_from_slice(open);
+    }
+
     /// The free slots of one fibre.
     #[inline(always)]
     pub fn fibre(&self, fibre: u16) -> &[u64] {
@@ -184,6 +194,32 @@ impl<L: Layout> Spectrum<L> {
         buffer
     }
 
+    /// Writes the slots that are free on all of `fibres`, and those at which `width` are. Tells whether there are any.
+    #[inline(always)]
+    pub fn write_starts(
+        &self,
+        fibres: impl Fibres,
+        width: u32,
+        mut common: Option<&mut [u64]>,
+        starts: &mut [u64],
+    ) -> bool {
+        let (size, mut some, mut own) = (L::Block::WORDS, L::Block::zeroed(), self.common_block(fibres, 0));
+        for block in 0..self.per_fibre() {
+            let next =
+                if block + 1 < self.per_fibre() { self.common_block(fibres, block + 1) } else { L::Block::zeroed() };
+            let found = own.narrow_starts(next, width.min(NARROW), self.widest);
+            starts[block * size..][..size].copy_from_slice(found.words());
+            if let Some(common) = &mut common {
+                common[block * size..][..size].copy_from_slice(own.words());
+            }
+            (some, own) = (some.or(found), next);
+        }
+        if width > NARROW {
+            return words::lengthen(&mut starts[..size * self.per_fibre()], NARROW, width);
+        }
+        some.filled_words() != 0
+    }
+
     /// The start that `fit` takes of those at which `width` slots are free on all of `fibres`.
     #[inline(always)]
     pub fn find(
@@ -192,7 +228,7 @@ impl<L: Layout> Spectrum<L> {
         width: u32,
         fit: Fit,
         buffer: &mut SlotBuffer<L>,
-        random: impl FnOnce() -> u64,
+        draw: impl FnOnce(u32) -> u32,
     ) -> Option<u32> {
         let none = L::Block::zeroed();
         if width <= NARROW && fit == Fit::First {
@@ -208,7 +244,7 @@ impl<L: Layout> Spectrum<L> {
             return Some((self.per_fibre() as u32 - 1) * L::Block::SLOTS + start);
         }
         let starts = self.common(fibres, buffer).keep_starts(width);
-        if words::is_empty(starts) { None } else { Some(words::chosen(fit, starts, random)) }
+        if words::is_empty(starts) { None } else { Some(words::chosen(fit, starts, draw)) }
     }
 
     #[inline(always)]

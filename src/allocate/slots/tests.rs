@@ -1,5 +1,6 @@
 //! One suite for every layout and instruction set: each must agree with arrays of booleans.
 
+use super::any::AnySpectrum;
 use super::block::Layout;
 use super::cpu::{Cpu, LayoutJob};
 use super::spectrum::Spectrum;
@@ -51,10 +52,12 @@ impl LayoutJob for AgainstBooleans {
             assert_eq!((words::run_below(set, slot) as usize, words::run_from(set, slot) as usize), runs);
             let found = buffer.keep_starts(width);
             assert_eq!(words::members(found), starts);
+            let mut written = vec![0; found.len()];
+            assert!(spectrum.starts(fibres, width, &mut written) != starts.is_empty() && written == found);
             let runs = starts.chunk_by(|a, b| a + 1 == *b).count();
             assert_eq!((words::count(found) as usize, words::run_count(found) as usize), (starts.len(), runs));
             for fit in [Fit::First, Fit::Last, Fit::Random, Fit::Best, Fit::Exact] {
-                let start = spectrum.find(fibres, width, fit, &mut buffer, || random);
+                let start = spectrum.find(fibres, width, fit, &mut buffer, |count| scaled(random, count.into()) as u32);
                 assert_eq!(start, expected_start(fit, &starts, random), "{fit:?}, width {width} of {slots}");
             }
 

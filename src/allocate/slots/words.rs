@@ -18,6 +18,44 @@ pub(crate) fn is_empty(set: &[u64]) -> bool {
     set.iter().fold(0, |all, word| all | word) == 0
 }
 
+#[inline(always)]
+pub(crate) fn contains(set: &[u64], slot: u32) -> bool {
+    set.get(slot as usize / 64).is_some_and(|word| word >> (slot % 64) & 1 == 1)
+}
+
+/// The lowest member from `slot` up.
+#[inline(always)]
+pub(crate) fn next(set: &[u64], slot: u32) -> Option<u32> {
+    let mut index = slot as usize / 64;
+    let mut word = set.get(index)? & u64::MAX << (slot % 64);
+    while word == 0 {
+        index += 1;
+        word = *set.get(index)?;
+    }
+    Some(64 * index as u32 + word.trailing_zeros())
+}
+
+#[inline(always)]
+pub(crate) fn remove(set: &mut [u64], slots: std::ops::Range<u32>) {
+    let from = |slot: u32, base: u32| u64::MAX.checked_shl(slot.saturating_sub(base)).unwrap_or(0);
+    for (word, base) in set.iter_mut().zip((0..).step_by(64)) {
+        *word &= !from(slots.start, base) | from(slots.end, base);
+    }
+}
+
+/// Of the starts of runs of `length`, keeps those of runs of `wanted`. Tells whether any is left.
+#[cold]
+pub(crate) fn lengthen(starts: &mut [u64], mut length: u32, wanted: u32) -> bool {
+    while length < wanted {
+        let by = (wanted - length).min(length).min(63);
+        for index in 0..starts.len() {
+            starts[index] &= starts[index] >> by | starts.get(index + 1).map_or(0, |above| above << (64 - by));
+        }
+        length += by;
+    }
+    !is_empty(starts)
+}
+
 pub(crate) fn members(set: &[u64]) -> Vec<u32> {
     let mut members = Vec::new();
     each_member(set, |member| members.push(member));
@@ -65,11 +103,17 @@ pub(crate) fn each_run(set: &[u64], mut visit: impl FnMut(u32, u32)) {
     }
 }
 
-/// The members in one word that are the first or the last of a run.
+/// Of a set with an even number of words: 128 slots.
 #[inline(always)]
-pub(crate) fn edges(set: &[u64], index: usize) -> u64 {
-    let (own, word) = (set[index], |index: usize| set.get(index).copied().unwrap_or(0));
-    own & !((own << 1 | word(index.wrapping_sub(1)) >> 63) & (own >> 1 | word(index + 1) << 63))
+pub(crate) fn pair(set: &[u64], pair: usize) -> u128 {
+    u128::from(set[2 * pair + 1]) << 64 | u128::from(set[2 * pair])
+}
+
+/// The members of 128 slots that are the first or the last of a run.
+#[inline(always)]
+pub(crate) fn edges(set: &[u64], pair: usize) -> u128 {
+    let (lows, highs) = run_edges(set, pair);
+    lows | highs
 }
 
 /// The members in a row from `slot` up.
@@ -106,13 +150,13 @@ pub(crate) fn run_below(set: &[u64], slot: u32) -> u32 {
     slot - low
 }
 
-/// The start that `fit` takes, of one or more. Only random fit calls `random`.
+/// The start that `fit` takes, of one or more. Only random fit calls `draw`, for a number below its argument.
 #[inline(always)]
-pub(crate) fn chosen(fit: Fit, starts: &[u64], random: impl FnOnce() -> u64) -> u32 {
+pub(crate) fn chosen(fit: Fit, starts: &[u64], draw: impl FnOnce(u32) -> u32) -> u32 {
     // A gap that is n slots too wide gives a run of n + 1 starts.
     match fit {
         Fit::First => first(starts),
-        Fit::Random => pick(starts, random()),
+        Fit::Random => nth(starts, draw(count(starts))),
         Fit::Last => last(starts),
         Fit::Best => shortest_run(starts),
         Fit::Exact => lone_member(starts).unwrap_or_else(|| first(starts)),
@@ -124,8 +168,9 @@ fn filled_words(set: &[u64]) -> u64 {
     set.iter().enumerate().fold(0, |filled, (i, &word)| filled | u64::from(word != 0) << i)
 }
 
+/// Of a set that is not empty.
 #[inline(always)]
-fn first(set: &[u64]) -> u32 {
+pub(crate) fn first(set: &[u64]) -> u32 {
     let word = filled_words(set).trailing_zeros();
     64 * word + set[word as usize].trailing_zeros()
 }
@@ -136,10 +181,9 @@ fn last(set: &[u64]) -> u32 {
     64 * word + set[word as usize].ilog2()
 }
 
-/// The member that `random`, uniform on all 64 bits, selects.
+/// The member that has `rank` below it.
 #[inline(always)]
-fn pick(set: &[u64], random: u64) -> u32 {
-    let rank = scaled(random, count(set).into()) as u32;
+pub(crate) fn nth(set: &[u64], rank: u32) -> u32 {
     let (mut word, mut before, mut through) = (0, 0, 0);
     for lower in &set[..set.len() - 1] {
         through += lower.count_ones();

@@ -1,12 +1,14 @@
 //! The `classes` and `modulations` of a scenario document.
 
 use super::shorthand::{Read, Shorthand, keyed, shorthand};
-use super::values::{Amount, Listable, Name, Positive, Reach, Span, Width, call, each_of, one_of, write_number};
+use super::values::{
+    Amount, Decibels, Listable, Name, Positive, Reach, Reaches, Span, Width, call, each_of, one_of, write_number,
+};
 use crate::model::check::spell;
 use crate::model::class::{Class, Demand};
 use crate::model::error::{Result, bail, unknown};
 use crate::model::holding::{Holding, Law};
-use crate::model::modulation::{Format, Modulation};
+use crate::model::modulation::{Format, Modulation, Tolerance};
 use serde::{Deserialize, Serialize, Serializer};
 
 /// A class as data: `3`, `100G` or `{width or bitrate, name, share, holding, formats}`. A range is several.
@@ -34,6 +36,12 @@ struct FormatDocument {
     slots: Width,
     #[serde(default)]
     reach: Reach,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    band: Option<Name>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    snr: Option<Decibels>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    crosstalk: Option<Decibels>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -42,7 +50,11 @@ pub(super) struct ModulationDocument {
     name: Name,
     bits: Positive,
     #[serde(default)]
-    reach: Reach,
+    reach: Reaches,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    snr: Option<Decibels>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    crosstalk: Option<Decibels>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,6 +68,9 @@ impl ClassDocument {
             name: Name::of(&format.name),
             slots: Width(format.slots),
             reach: Reach(format.reach),
+            band: format.band.as_deref().map(Name::of),
+            snr: format.tolerance.snr.map(Decibels),
+            crosstalk: format.tolerance.crosstalk.map(Decibels),
         };
         Self {
             width: class.width().map(|width| Span(vec![Width(width)])),
@@ -76,12 +91,15 @@ impl ClassDocument {
     }
 
     pub(crate) fn build(&self) -> Result<Class> {
-        let format = |own: &FormatDocument| Format { name: own.name.0.clone(), slots: own.slots.0, reach: own.reach.0 };
+        let format = |own: &FormatDocument| {
+            let (band, tolerance) = (own.band.clone().map(|band| band.0), tolerance(own.snr, own.crosstalk)?);
+            Ok(Format { name: own.name.0.clone(), slots: own.slots.0, reach: own.reach.0, band, tolerance })
+        };
         let demand = match (self.width.as_ref().map(|span| &span.0[..]), self.bitrate.as_ref().map(|span| &span.0[..]))
         {
             (Some([width]), None) => Demand::Slots(width.0),
             (None, Some([gbps])) => {
-                Demand::Bitrate { gbps: gbps.0, formats: self.formats.iter().map(format).collect() }
+                Demand::Bitrate { gbps: gbps.0, formats: self.formats.iter().map(format).collect::<Result<_>>()? }
             }
             _ => bail!("a class needs either a width or a bitrate"),
         };
@@ -158,13 +176,29 @@ impl Serialize for FormatDocument {
     }
 }
 
+fn tolerance(snr: Option<Decibels>, crosstalk: Option<Decibels>) -> Result<Tolerance> {
+    Tolerance::new(snr.map(|own| own.0), crosstalk.map(|own| own.0))
+}
+
 impl ModulationDocument {
     pub fn of(modulation: &Modulation) -> Self {
-        Self { name: Name::of(&modulation.name), bits: Positive(modulation.bits), reach: Reach(modulation.reach) }
+        let reach = match &modulation.band_reaches[..] {
+            [] => Reaches::Everywhere(Reach(modulation.reach)),
+            all => Reaches::ByBand(all.iter().map(|(band, km)| (band.clone(), Reach(*km))).collect()),
+        };
+        let [snr, crosstalk] = [modulation.tolerance.snr, modulation.tolerance.crosstalk].map(|own| own.map(Decibels));
+        Self { name: Name::of(&modulation.name), bits: Positive(modulation.bits), reach, snr, crosstalk }
     }
 
     pub fn build(&self) -> Result<Modulation> {
-        Modulation::new(&self.name.0, self.bits.0, self.reach.0)
+        let plain = |reach| Modulation::new(&self.name.0, self.bits.0, reach);
+        let modulation = match &self.reach {
+            Reaches::Everywhere(reach) => plain(reach.0),
+            Reaches::ByBand(all) => {
+                plain(None)?.reach_by_band(&all.iter().map(|(band, km)| (band.as_str(), km.0)).collect::<Vec<_>>())
+            }
+        };
+        Ok(Modulation { tolerance: tolerance(self.snr, self.crosstalk)?, ..modulation? })
     }
 }
 

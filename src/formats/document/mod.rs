@@ -2,7 +2,10 @@
 
 mod builtin;
 mod class;
+pub(crate) mod equipment;
 mod network;
+pub(crate) mod options;
+mod plain;
 mod policy;
 mod routes;
 pub(crate) mod shorthand;
@@ -18,9 +21,11 @@ use crate::model::error::{Error, Result, bail};
 use crate::model::network::Slots;
 use crate::model::scenario::{DEFAULT_SLOT_GHZ, Offered, Scenario};
 use class::ModulationDocument;
+use plain::given;
 use policy::PolicyDocument;
 use routes::RoutesDocument;
 use serde::{Deserialize, Serialize, Serializer};
+use serde_json::Value;
 use shorthand::{Read, Shorthand, keyed, shorthand};
 use std::path::Path;
 use traffic::{RatesDocument, TrafficDocument};
@@ -33,6 +38,16 @@ pub(crate) struct ScenarioDocument {
     network: NetworkDocument,
     #[serde(skip_serializing_if = "Option::is_none")]
     slots: Option<SlotCount>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bands: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cores: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fibres: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reserve: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    without: Option<Value>,
     classes: Listed<ClassDocument>,
     #[serde(skip_serializing_if = "Option::is_none")]
     load: Option<Amount>,
@@ -60,6 +75,16 @@ pub(crate) struct ScenarioDocument {
     score: Option<PolicyDocument>,
     #[serde(skip_serializing_if = "Option::is_none")]
     policy: Option<PolicyDocument>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    switch_cores: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    gn: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    crosstalk: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    protect: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    defragment: Option<Value>,
 }
 
 shorthand!(ScenarioDocument);
@@ -69,7 +94,10 @@ impl ScenarioDocument {
     pub(crate) fn of(scenario: &Scenario) -> Result<Self> {
         let network = &scenario.network;
         let names = |nodes: &[usize]| nodes.iter().map(|&node| Name::of(network.node_name(node))).collect();
-        let modulations: Vec<_> = scenario.modulations.iter().map(ModulationDocument::of).collect();
+        let modulations: Vec<_> = scenario.modulations_in_force().map(|own| ModulationDocument::of(&own)).collect();
+        let [bands, cores, fibres, reserve, without] = equipment::NAMES.map(|name| equipment::data(network, name));
+        let [switch_cores, gn, crosstalk, protect, defragment] =
+            options::NAMES.map(|name| options::data(scenario, name));
         let (traffic, rates) = match &scenario.offered {
             Offered::Uniform => (None, None),
             Offered::Weights(weights) => (Some(TrafficDocument::of(weights, network)), None),
@@ -98,13 +126,27 @@ impl ScenarioDocument {
             heuristic: None,
             score: tree(true)?,
             policy: tree(false)?,
+            bands,
+            cores,
+            fibres,
+            reserve,
+            without,
+            switch_cores,
+            gn,
+            crosstalk,
+            protect,
+            defragment,
         })
     }
 
     /// Files are relative to `folder`. An error starts with the key whose value is at fault.
     pub(crate) fn build(&self, folder: &Path) -> Result<Scenario> {
         let at = |key: &'static str| move |error: Error| error.at(key);
-        let network = self.network.build(folder, self.slots.map(|slots| slots.0)).map_err(at("network"))?;
+        let mut network = self.network.build(folder, self.slots.map(|slots| slots.0)).map_err(at("network"))?;
+        let of_network = [&self.bands, &self.cores, &self.fibres, &self.reserve, &self.without];
+        for (key, value) in given(equipment::NAMES, of_network) {
+            network = equipment::apply(&network, key, value).map_err(at(key))?;
+        }
         let classes = match &self.classes {
             Listed::Items(classes) => classes.iter().map(ClassDocument::build).collect(),
             Listed::File { file, options } => options.read_bitrates(folder.join(file)),
@@ -146,7 +188,21 @@ impl ScenarioDocument {
                 scenario = scenario.with_strategy(tree.build(key == "score").map_err(at(key))?);
             }
         }
+        for (key, value) in
+            given(options::NAMES, [&self.switch_cores, &self.gn, &self.crosstalk, &self.protect, &self.defragment])
+        {
+            scenario = options::apply(&scenario, key, value).map_err(at(key))?;
+        }
         Ok(scenario)
+    }
+}
+
+/// Sets one of `equipment::NAMES` or `options::NAMES`.
+pub(crate) fn with_setting(scenario: &Scenario, name: &str, value: &Value) -> Result<Scenario> {
+    match name {
+        "without" => scenario.on_network(&equipment::apply(&scenario.network, name, value)?),
+        _ if options::NAMES.contains(&name) => options::apply(scenario, name, value),
+        _ => Ok(Scenario { network: equipment::apply(&scenario.network, name, value)?, ..scenario.clone() }),
     }
 }
 
@@ -155,6 +211,9 @@ impl Shorthand for ScenarioDocument {
     keyed!();
 
     fn check(&self) -> Result<()> {
+        if self.slots.is_some() && self.bands.is_some() {
+            bail!("\"bands\" takes the place of \"slots\"; remove one of them");
+        }
         if self.traffic.is_some() && self.rates.is_some() {
             bail!("\"rates\" takes the place of \"traffic\"; remove one of them");
         }

@@ -1,6 +1,8 @@
 //! The `network` of a scenario document.
 
 use super::builtin;
+use super::equipment;
+use super::plain::given;
 use super::shorthand::file_options::{self, NamesFile};
 use super::shorthand::{Read, Shorthand, ended, keyed, required, shorthand};
 use super::values::{Amount, Coordinate, Flag, Name, SlotCount, one_of};
@@ -11,6 +13,7 @@ use crate::model::route_table::Routing;
 use rustc_hash::FxHashMap;
 use serde::de::SeqAccess;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::Value;
 use std::path::Path;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -34,6 +37,19 @@ pub(crate) struct NetworkDocument {
     one_way: Flag,
     #[serde(skip_serializing_if = "Flag::is_off")]
     clockwise: Flag,
+    /// The directed links that a cut has taken out.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    cut: Vec<[Name; 2]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bands: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cores: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fibres: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reserve: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    without: Option<Value>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -66,7 +82,7 @@ impl NetworkDocument {
     /// A slot count that all links share is left to the scenario's `slots`.
     pub fn of(network: &Network) -> Self {
         let per_link = matches!(network.slots, Slots::PerLink(_));
-        if !per_link && builtin::is_builtin(network) {
+        if !per_link && network.cuts.is_empty() && builtin::is_builtin(network) {
             return Self { builtin: Some(network.name.to_string()), ..Self::default() };
         }
         let links = network.links();
@@ -93,6 +109,11 @@ impl NetworkDocument {
             edges: is_edges.then(|| (0..links.len()).step_by(2).map(link).collect()),
             links: (!is_edges).then(|| (0..links.len()).map(link).collect()),
             clockwise: Flag(network.routing.clockwise),
+            cut: network
+                .cuts
+                .iter()
+                .map(|&(from, to)| [from, to].map(|node| Name::of(network.node_name(node))))
+                .collect(),
             ..Self::default()
         }
     }
@@ -107,6 +128,24 @@ impl NetworkDocument {
         };
         if self.one_way.0 {
             network = network.one_way()?;
+        }
+        if !self.cut.is_empty() {
+            let ends = self.cut.iter().map(|[from, to]| Ok((network.node(&from.0)?, network.node(&to.0)?)));
+            network.cuts = ends.collect::<Result<_>>()?;
+            if let Some(link) = network.cuts.iter().find_map(|&(from, to)| network.find_link(from, to)) {
+                bail!(
+                    "link {} is listed, and also under \"cut\"; to cut an edge, use \"without\"",
+                    network.link_name(link)
+                );
+            }
+        }
+        if self.bands.is_some() && slots.is_some() {
+            bail!("\"bands\" takes the place of \"slots\"; remove one of them");
+        }
+        for (key, value) in
+            given(equipment::NAMES, [&self.bands, &self.cores, &self.fibres, &self.reserve, &self.without])
+        {
+            network = equipment::apply(&network, key, value).map_err(|e| e.at(key))?;
         }
         if let Some(name) = &self.name {
             network.name = name.0.as_str().into();
@@ -189,7 +228,9 @@ impl Shorthand for NetworkDocument {
 impl Serialize for NetworkDocument {
     fn serialize<S: Serializer>(&self, serializer: S) -> Read<S::Ok, S::Error> {
         match &self.builtin {
-            Some(name) if self.name.is_none() && !self.one_way.0 && !self.clockwise.0 => name.serialize(serializer),
+            Some(name) if *self == (Self { builtin: self.builtin.clone(), ..Self::default() }) => {
+                name.serialize(serializer)
+            }
             _ => Self::serialize(self, serializer),
         }
     }

@@ -47,9 +47,9 @@ impl RoutesDocument {
             return (!is_default).then(|| Self { k: Some(RouteCount(k)), by: Some(name.into()), ..Self::default() });
         };
         let routes = table.pairs.iter().flat_map(|pair| {
-            pair.paths.clone().map(move |path| RouteDocument {
-                path: network.names_along(table.links_of(path as usize)).into_iter().map(Name::of).collect(),
-                weight: (path == pair.paths.start && pair.weight != 1.0).then_some(Amount(pair.weight)),
+            network.routes_of(table, pair).enumerate().map(move |(rank, (path, _))| RouteDocument {
+                path: path.into_iter().map(Name::of).collect(),
+                weight: (rank == 0 && pair.weight != 1.0).then_some(Amount(pair.weight)),
             })
         });
         Some(Self { listed: Some(routes.collect()), ..Self::default() })

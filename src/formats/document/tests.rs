@@ -11,8 +11,8 @@ fn solver_input(scenario: &Scenario) -> String {
     let instance = Instance::new(scenario, &Control::default()).unwrap();
     let segments: Vec<Vec<_>> = (0..instance.choices.len()).map(|choice| instance.segments(choice).collect()).collect();
     let graph = &scenario.network.graph;
-    let labels = (scenario, &graph.nodes, &graph.links, &scenario.classes, &scenario.modulations, &instance.notes);
-    format!("{:?}", (&instance.flows, &instance.choices, segments, &instance.slots, instance.rate, labels))
+    let labels = (scenario, &graph.nodes, &graph.links, &scenario.classes, &scenario.modulations, instance.notes());
+    format!("{:?}", (&instance.flows, &instance.choices, segments, &instance.spectra.slots, instance.rate, labels))
 }
 
 fn assert_survives(scenario: &Scenario) {

@@ -13,6 +13,7 @@ use crate::model::modulation::checked_reach;
 use crate::model::network::Network;
 use serde::de::{DeserializeOwned, SeqAccess};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use std::collections::BTreeMap;
 
 /// Whole numbers are written without a point.
 pub(super) fn write_number<S: Serializer>(value: f64, serializer: S) -> Read<S::Ok, S::Error> {
@@ -50,6 +51,7 @@ numbers! {
     Amount(f64): |value| non_negative("the value", value);
     Positive(f64): |value| positive("the value", value);
     Coordinate(f64): |value| number::parse("a coordinate", &spell(value), Decimal::Point);
+    Decibels(f64): |value| number::parse("a ratio in dB", &spell(value), Decimal::Point);
     SlotCount(usize): Network::checked_slots;
     Width(usize): |value| whole("a width", value, 1, limits::WIDTH);
     Guard(usize): |value| whole("the guard band", value, 0, limits::SLOTS);
@@ -78,6 +80,38 @@ impl Serialize for Reach {
             Some(km) => write_number(km, serializer),
             None => serializer.serialize_str("any"),
         }
+    }
+}
+
+/// A reach, or one for each band.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(untagged)]
+pub(super) enum Reaches {
+    Everywhere(Reach),
+    ByBand(BTreeMap<String, Reach>),
+}
+
+impl Default for Reaches {
+    fn default() -> Self {
+        Self::Everywhere(Reach(None))
+    }
+}
+
+impl Shorthand for Reaches {
+    const EXPECTED: &str = "a number of km, \"any\", or a reach for each band such as {C: 1000, L: 600}";
+
+    fn from_number(km: f64) -> Option<Result<Self>> {
+        Some(Reach::from_number(km)?.map(Self::Everywhere))
+    }
+
+    fn from_text(text: &str) -> Option<Result<Self>> {
+        Some(Reach::from_text(text)?.map(Self::Everywhere))
+    }
+
+    fn from_map<'de, D: Deserializer<'de>>(map: D) -> Read<Self, D::Error> {
+        BTreeMap::deserialize(map).map(|all: BTreeMap<String, _>| {
+            Self::ByBand(all.into_iter().map(|own| (own.0.to_uppercase(), own.1)).collect())
+        })
     }
 }
 
@@ -155,7 +189,7 @@ impl Serialize for ModeName {
     }
 }
 
-shorthand!(Reach, Flag, Name, ModeName);
+shorthand!(Reach, Reaches, Flag, Name, ModeName);
 
 /// A list, or the file that holds it.
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -1,6 +1,7 @@
 //! What the keys of a node or an edge mean, in GraphML, GML and node-link JSON alike.
 
 use super::draft::{Draft, Edge};
+use super::lanes::Capacity;
 use super::places::Place;
 use crate::formats::bands;
 use crate::formats::fault::{Fault, OnLine, Parsed, fail};
@@ -8,7 +9,8 @@ use crate::formats::headings::{self, FROM, TO};
 use crate::formats::number::{self, Decimal, looks_numeric};
 use crate::formats::tree::{Item, Value, is_key};
 use crate::formats::units::{self, KM, Unit};
-use crate::model::network::Network;
+use crate::model::check::whole;
+use crate::model::limits;
 use rustc_hash::FxHashMap;
 
 const SLOTS: &[&str] = &["slots", "numslots", "slotcount"];
@@ -51,7 +53,7 @@ pub(super) fn add_edges(edges: &[&Item], graph: &Graph, draft: &mut Draft) -> Pa
     let names =
         bands::distinct(edges.iter().filter_map(|edge| edge.get(SLOTS)).flat_map(Item::entries).map(|band| &*band.0));
     let band = bands::choose(&names, reading)?;
-    let (mut has_only_weight, mut cores, mut keys) = (false, graph.cores, Vec::new());
+    let (mut has_only_weight, mut keys) = (false, Vec::new());
     draft.is_undirected = graph.directed == Some(false);
     for &edge in edges {
         let end = |keys| {
@@ -59,21 +61,17 @@ pub(super) fn add_edges(edges: &[&Item], graph: &Graph, draft: &mut Draft) -> Pa
             draft.place(end.line, &end.name("a node")?)
         };
         let (from, to, length) = (end(FROM)?, end(TO)?, lengths.of(edge)?);
-        let slots = edge.get(SLOTS).or(graph.slots).map(|slots| slot_count(slots, band)).transpose()?;
+        let slots = edge.get(SLOTS).or(graph.slots).map(|slots| Capacity::of(slots, band)).transpose()?;
         let directed =
             edge.get(&["directed"]).map_or(Ok(graph.directed == Some(true)), |flag| flag.flag("\"directed\""))?;
         let stated_cores = edge.get(&["numberofcores", "cores"]).and_then(|cores| cores.number("").ok());
-        cores = cores.max(slots.map_or(0, |slots| slots.1)).max(stated_cores.unwrap_or(0.0) as usize);
+        let cores = stated_cores.map_or(Ok(graph.cores), |count| whole("the number of cores", count, 0, limits::CORES));
+        let cores = cores.on_line(edge.line)?;
+        draft.cores = draft.cores.max(cores);
         has_only_weight |= length.is_none() && edge.entries().iter().any(|(key, _)| is_key(key, "weight"));
         keys.extend(length.map(|(key, unit, _)| (key, unit)).filter(|key| keys.len() < 8 && !keys.contains(key)));
-        draft.add_edge(Edge {
-            line: edge.line,
-            from,
-            to,
-            km: length.map(|length| length.2),
-            slots: slots.map(|slots| slots.0),
-            directed,
-        })?;
+        let edge = Edge { line: edge.line, from, to, km: length.map(|length| length.2), slots: None, directed };
+        draft.add_edge_with(edge, slots.unwrap_or_default().with_cores(cores))?;
     }
     if let Some(name) = named.as_ref().filter(|_| keys.is_empty()) {
         return Err(Fault::anywhere(format!("the option length names \"{name}\", but no edge has that key")));
@@ -89,26 +87,7 @@ pub(super) fn add_edges(edges: &[&Item], graph: &Graph, draft: &mut Draft) -> Pa
             "\"weight\" is not read as a length; if it is one, rename it \"km\" or set the option length to \"weight\"",
         );
     }
-    bands::warn_of_cores(cores, reading);
     Ok(())
-}
-
-/// The slots of one band in the first core and mode, and the number of cores and modes.
-fn slot_count(slots: &Item, band: Option<&str>) -> Parsed<(usize, usize)> {
-    match &slots.value {
-        Value::Map(bands) => match bands.iter().find(|own| Some(&*own.0) == band) {
-            Some((_, slots)) => slot_count(slots, None),
-            None => fail!(
-                slots.line,
-                "this link has no slots in band {}; add them, or set the option band",
-                band.unwrap_or("C")
-            ),
-        },
-        Value::List(cores) if !cores.is_empty() => {
-            slot_count(&cores[0], band).map(|(slots, modes)| (slots, modes * cores.len()))
-        }
-        _ => Ok((Network::checked_slots(slots.number("slots")?).on_line(slots.line)?, 1)),
-    }
 }
 
 struct LengthKeys<'a, 'n> {

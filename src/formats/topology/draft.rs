@@ -1,5 +1,6 @@
 //! A network as its file gives it, and the rules that make it a [`Network`].
 
+use super::lanes::{self, Capacity};
 use super::places::{self, Place};
 use crate::formats::fault::{Fault, OnLine, Parsed, fail};
 use crate::formats::names::tidy;
@@ -42,6 +43,12 @@ pub(super) struct Draft<'r> {
     demands: BTreeMap<(usize, usize), f64>,
     merged: usize,
     loops: usize,
+    /// By the ends of an edge: its bands and cores, and the further edges that are its fibres.
+    capacities: FxHashMap<(usize, usize), Capacity>,
+    further_fibres: FxHashMap<(usize, usize), usize>,
+    /// Where the file gives these for all links.
+    pub cores: usize,
+    pub adjacent: Option<Vec<(usize, usize)>>,
 }
 
 impl<'r> Draft<'r> {
@@ -62,6 +69,10 @@ impl<'r> Draft<'r> {
             demands: BTreeMap::new(),
             merged: 0,
             loops: 0,
+            capacities: FxHashMap::default(),
+            further_fibres: FxHashMap::default(),
+            cores: 1,
+            adjacent: None,
         }
     }
 
@@ -101,6 +112,15 @@ impl<'r> Draft<'r> {
         self.place_index.get(&tidy(id)).copied().ok_or_else(|| unknown("node", id, &ids())).on_line(line)
     }
 
+    /// The slots of `edge` follow from its capacity.
+    pub fn add_edge_with(&mut self, edge: Edge, capacity: Capacity) -> Parsed<()> {
+        let slots = capacity.most_slots();
+        if !capacity.is_plain() {
+            self.capacities.entry((edge.from, edge.to)).or_insert(capacity);
+        }
+        self.add_edge(Edge { slots, ..edge })
+    }
+
     pub fn add_edge(&mut self, mut edge: Edge) -> Parsed<()> {
         edge.km = edge.km.map(|km| non_negative("the length", km)).transpose().on_line(edge.line)?;
         if edge.from == edge.to {
@@ -115,6 +135,7 @@ impl<'r> Draft<'r> {
             self.edges.push(edge);
             return Ok(());
         };
+        *self.further_fibres.entry((edge.from, edge.to)).or_default() += 1;
         self.edges[index] = Edge { directed: kept.directed && edge.directed, ..self.better(kept, edge)? };
         Ok(())
     }
@@ -130,7 +151,7 @@ impl<'r> Draft<'r> {
                 kept.line
             ),
             (Parallel::Shortest, Some(new), Some(old)) => new < old,
-            (Parallel::Longest, Some(new), Some(old)) => new > old,
+            (Parallel::Longest | Parallel::Fibres, Some(new), Some(old)) => new > old,
             (_, new, _) => new.is_some(),
         };
         self.merged += 1;
@@ -174,13 +195,15 @@ impl<'r> Draft<'r> {
         if self.loops > 0 {
             self.note(format!("{} from a node to itself dropped", counted(self.loops, "edge")));
         }
-        if self.merged > 0 {
+        if self.parallel == Parallel::Fibres {
+            self.note("parallel edges are the fibres of one link, which has the longest of their lengths");
+        } else if self.merged > 0 {
             let kept = if self.parallel == Parallel::Longest { "longest" } else { "shortest" };
             self.note(format!("{} merged, keeping the {kept}", counted(self.merged, "parallel edge")));
         }
         self.measure();
         let (links, slots) = self.links().into_iter().unzip();
-        let mut network = Network::assemble(name, nodes, links)?.with_slots(slots);
+        let mut network = self.equipped(Network::assemble(name, nodes, links)?.with_slots(slots))?;
         self.note_directions(&network);
         let parts = network.component_count();
         if parts > 1 {
@@ -193,6 +216,40 @@ impl<'r> Draft<'r> {
         }
         network.demands = self.traffic(&network.graph.nodes, " in .demands")?;
         network.notes = self.reading.notes().into();
+        Ok(network)
+    }
+
+    /// The ends of the edge that a link comes from.
+    fn edge_of(&self, link: &Link) -> (usize, usize) {
+        Some((link.from, link.to)).filter(|ends| self.edge_index.contains_key(ends)).unwrap_or((link.to, link.from))
+    }
+
+    fn equipped(&self, mut network: Network) -> Parsed<Network> {
+        let links = network.links().to_vec();
+        if !self.capacities.is_empty() {
+            let plain =
+                |index: usize| Capacity(network.slots_of(index).map(|slots| (None, vec![slots])).into_iter().collect());
+            let plain: Vec<_> = (0..links.len()).map(plain).collect();
+            let all =
+                links.iter().zip(&plain).map(|(link, plain)| self.capacities.get(&self.edge_of(link)).unwrap_or(plain));
+            network = lanes::equip(network, &all.collect::<Vec<_>>(), self.reading)?;
+        } else if self.cores > 1 {
+            network = network.cores(self.cores)?;
+            self.note(format!("a fibre has {}", counted(self.cores, "core")));
+        }
+        if let Some(pairs) = self.adjacent.as_ref().filter(|_| network.lanes.cores > 1) {
+            network = network.adjacent_cores(pairs)?;
+        }
+        for link in links.iter().filter(|_| self.parallel == Parallel::Fibres) {
+            let count =
+                |ends| self.edge_index.get(&ends).map_or(0, |_| 1 + self.further_fibres.get(&ends).unwrap_or(&0));
+            let (from, to) = self.edge_of(link);
+            // Only where the file says that it is undirected is B - A one more fibre of A - B.
+            let count = count((from, to)) + if self.is_undirected { count((to, from)) } else { 0 };
+            if count > 1 {
+                network = network.link_fibres(network.node_name(link.from), network.node_name(link.to), count)?;
+            }
+        }
         Ok(network)
     }
 

@@ -73,9 +73,9 @@ fn report(list: &PairList, [lengths, back]: [Option<Lengths>; 2], slots: Option<
     let is_spatial =
         |name: &str| ["cores", "bands", "band", "fibers", "fibres", "modes"].contains(&headings::key(name).as_str());
     if let Some((_, name)) = list.other_columns().into_iter().find(|(_, name)| is_spatial(name)) {
-        list.table
-            .reading
-            .warn(format!("the column \"{name}\" is not read, so each link is one fibre with one core and one band"));
+        list.table.reading.warn(format!(
+            "the column \"{name}\" is not read; give the network its .fibres(...), .cores(...) or .bands(...)"
+        ));
     }
 }
 

@@ -8,6 +8,7 @@ mod gml;
 mod gnpy;
 mod gnpy_workbook;
 mod graphml;
+mod lanes;
 mod net2plan;
 mod node_link;
 mod ons;

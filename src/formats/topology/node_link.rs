@@ -6,6 +6,8 @@ use super::places::Place;
 use crate::formats::fault::{Parsed, fail};
 use crate::formats::headings::FROM;
 use crate::formats::tree::{Item, Value};
+use crate::model::check::whole;
+use crate::model::limits;
 
 pub(super) fn read(file: &Item, draft: &mut Draft) -> Parsed<()> {
     let wrapped = file.get(&["networktopology"]);
@@ -43,12 +45,14 @@ pub(super) fn read(file: &Item, draft: &mut Draft) -> Parsed<()> {
     };
     draft.reading.fact("format", format!("{format} JSON"));
     let directed = root.get(&["directed"]).map(|flag| flag.flag("\"directed\"")).transpose()?;
+    let cores = root.get(&["cores"]).and_then(Item::as_list).unwrap_or_default();
     let graph = Graph {
         directed: directed.or((is_flex_net_sim || is_snets).then_some(true)),
         length: (is_first_snets && !has(["size", "length"])).then_some("size"),
         slots: wrapped.and(file.get(&["simulation"])).and_then(|simulation| simulation.get(&["totalslots"])),
-        cores: root.get(&["cores"]).and_then(Item::as_list).map_or(0, <[Item]>::len),
+        cores: whole("the number of cores", cores.len() as f64, 0, limits::CORES)?,
     };
+    draft.adjacent = adjacent(cores)?;
     attributes::add_edges(&edges.iter().collect::<Vec<_>>(), &graph, draft)?;
     let guard = file.get(&["physicallayer"]).unwrap_or(root).get(&["guardband"]);
     draft.note_guard(guard.and_then(|guard| guard.number("").ok()).unwrap_or(0.0));
@@ -59,4 +63,22 @@ pub(super) fn read(file: &Item, draft: &mut Draft) -> Parsed<()> {
         }
     }
     Ok(())
+}
+
+/// SNetS lists each core with the ids of its neighbours.
+fn adjacent(cores: &[Item]) -> Parsed<Option<Vec<(usize, usize)>>> {
+    let ids = cores.iter().map(|core| core.get(&["id"]).and_then(|id| id.name("").ok())).collect::<Vec<_>>();
+    let mut pairs = None;
+    for (core, others) in cores.iter().enumerate().filter_map(|(core, own)| Some((core, own.get(&["adjacentcores"])?)))
+    {
+        let pairs = pairs.get_or_insert_with(Vec::new);
+        for other in others.list("the adjacent cores")? {
+            let id = other.name("a core")?;
+            match ids.iter().position(|own| own.as_ref() == Some(&id)) {
+                Some(other) => pairs.push((core, other)),
+                None => fail!(other.line, "the adjacent core {id} is not among the cores; add it, or remove it here"),
+            }
+        }
+    }
+    Ok(pairs)
 }

@@ -1,10 +1,12 @@
 //! The XML of the simulators ONS and FlexGridSim, which share a `<physical-topology>` of directed links.
 
 use super::draft::{Draft, Edge};
+use super::lanes::Capacity;
 use super::places::Place;
 use super::xml::Element;
-use crate::formats::bands::warn_of_cores;
 use crate::formats::fault::{OnLine, Parsed};
+use crate::model::check::whole;
+use crate::model::limits;
 use crate::model::network::Network;
 
 pub(super) fn read(topology: Element, draft: &mut Draft) -> Parsed<()> {
@@ -13,7 +15,7 @@ pub(super) fn read(topology: Element, draft: &mut Draft) -> Parsed<()> {
         draft.add_place(node.line(), Place::with_id(node.require_attribute("id")?))?;
     }
     let links = topology.require_child("links")?;
-    let (mut cores, mut guard, mut by_weight) = (1.0_f64, 0.0_f64, false);
+    let (mut guard, mut by_weight) = (0.0_f64, false);
     for link in links.children("link") {
         let line = link.line();
         let inherited = |name: &str| {
@@ -29,14 +31,14 @@ pub(super) fn read(topology: Element, draft: &mut Draft) -> Parsed<()> {
         let distance = link.number_in("distance")?;
         let km = distance.or(link.number_in("weight")?);
         by_weight |= km != distance;
-        (cores, guard) =
-            (cores.max(inherited("cores")?.unwrap_or(1.0)), guard.max(inherited("guardband")?.unwrap_or(0.0)));
-        draft.add_edge(Edge { line, from, to, km, slots, directed: true })?;
+        let cores = whole("the number of cores", inherited("cores")?.unwrap_or(1.0), 0, limits::CORES).on_line(line)?;
+        (draft.cores, guard) = (draft.cores.max(cores), guard.max(inherited("guardband")?.unwrap_or(0.0)));
+        let capacity = Capacity(slots.map(|slots| (None, vec![slots])).into_iter().collect()).with_cores(cores);
+        draft.add_edge_with(Edge { line, from, to, km, slots, directed: true }, capacity)?;
     }
     if by_weight {
         draft.note("\"weight\" is read as km, as these simulators do");
     }
     draft.note_guard(guard);
-    warn_of_cores(cores as usize, draft.reading);
     Ok(())
 }

@@ -49,7 +49,7 @@ impl Tag {
                 "relative_loss",
                 "links",
             ],
-            Self::Route => &["path", "hops", "km", "width", "free", "starts", "class", "rank", "links"],
+            Self::Route => &["path", "hops", "km", "width", "free", "starts", "class", "rank", "band", "core", "links"],
             Self::Link => &["index", "km", "slots", "used", "before", "after", "gaps"],
             Self::Class => &["name", "width", "gbps", "share", "holding"],
             _ => &[],

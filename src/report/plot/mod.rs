@@ -11,6 +11,7 @@ mod graph;
 mod graph_picture;
 mod legend;
 mod of_listing;
+mod of_replay;
 mod of_table;
 mod pdf;
 mod picture;

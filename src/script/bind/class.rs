@@ -3,10 +3,10 @@ use super::register::attempt;
 use crate::model::class::Class;
 use crate::model::error::{Error, Result, bail};
 use crate::model::holding::Holding;
-use crate::model::modulation::Modulation;
+use crate::model::modulation::{Modulation, Tolerance};
 use crate::script::convert::{Outcome, array, each, number, object, options, or_unit, text};
 use crate::script::host::Host;
-use rhai::{Dynamic, Engine};
+use rhai::{Dynamic, Engine, Map};
 use std::sync::Arc;
 
 fn of_width(width: &Dynamic) -> Result<Class> {
@@ -35,14 +35,28 @@ pub(super) fn modulation(value: &Dynamic) -> Result<Modulation> {
     if value.is::<Modulation>() {
         return object("a modulation", value);
     }
-    let given = options("key of a modulation", value, &["name", "bits", "reach"])?;
+    let given = options("key of a modulation", value, &["name", "bits", "reach", "snr", "crosstalk"])?;
     let Some(bits) = given.get("bits").map(|bits| number("bits", bits)).transpose()? else {
         bail!("a modulation needs its bits, as in #{{name: \"QPSK\", bits: 2, reach: 2500}}");
     };
     let name = given.get("name").map_or_else(|| Ok(format!("{bits} bit")), |name| text("the name", name))?;
-    let reach =
-        given.get("reach").filter(|reach| !reach.is_unit()).map(|reach| number("the reach", reach)).transpose()?;
-    Modulation::new(&name, bits, reach)
+    let optional = |what: &str, value: Option<&Dynamic>| {
+        value.filter(|own| !own.is_unit()).map(|own| number(what, own)).transpose()
+    };
+    let format = match given.get("reach").and_then(|reach| reach.flatten_clone().try_cast::<Map>()) {
+        Some(bands) => {
+            let reaches = bands.iter().map(|(band, km)| Ok((band.as_str(), optional("the reach", Some(km))?)));
+            Modulation::new(&name, bits, None)?.reach_by_band(&reaches.collect::<Result<Vec<_>>>()?)
+        }
+        None => Modulation::new(&name, bits, optional("the reach", given.get("reach"))?),
+    };
+    let tolerance = Tolerance::new(optional("snr", given.get("snr"))?, optional("crosstalk", given.get("crosstalk"))?)?;
+    Ok(Modulation { tolerance, ..format? })
+}
+
+fn reach(format: &mut Modulation) -> Dynamic {
+    let by_band = format.band_reaches.iter().map(|(band, km)| (band.into(), or_unit(*km)));
+    if by_band.len() > 0 { by_band.collect::<Map>().into() } else { or_unit(format.reach) }
 }
 
 pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
@@ -65,7 +79,9 @@ pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
     engine.register_get("holding", |class: &mut Class| class.holding.mean);
     engine.register_get("name", |format: &mut Modulation| format.name.clone());
     engine.register_get("bits", |format: &mut Modulation| format.bits);
-    engine.register_get("reach", |format: &mut Modulation| or_unit(format.reach));
+    engine.register_get("reach", reach);
+    engine.register_get("snr", |format: &mut Modulation| or_unit(format.tolerance.snr));
+    engine.register_get("crosstalk", |format: &mut Modulation| or_unit(format.tolerance.crosstalk));
     // Rhai calls values of different types unequal, which would silently mislead a rate function.
     let mismatch = || -> Outcome<bool> {
         attempt(|| Err(Error::invalid("a class is compared with a number or a text; compare its .width or .name")))

@@ -68,7 +68,8 @@ fn link_states(host: &Host, scenario: &Scenario) -> Result<Array> {
     let occupancy = |state: &LinkState| state.connections.iter().map(|connection| connection.2 as i64).sum::<i64>();
     states.sort_by_cached_key(|state| (occupancy(state), state.connections.clone()));
     let entry = |state: &LinkState| {
-        let (mut pattern, mut counts) = (vec!['.'; instance.slots[0] as usize], vec![0_i64; scenario.classes.len()]);
+        let (mut pattern, mut counts) =
+            (vec!['.'; instance.spectra.slots[0] as usize], vec![0_i64; scenario.classes.len()]);
         for &(class, start, width) in &state.connections {
             pattern[start..start + width].fill('=');
             pattern[start] = char::from_digit(class as u32 + 1, 36).unwrap_or('#');

@@ -2,6 +2,7 @@
 
 mod class;
 mod closure;
+mod equipment;
 mod figures;
 mod files;
 mod link_states;
@@ -18,6 +19,7 @@ mod sorting;
 mod study;
 mod sweep;
 mod table;
+mod traces;
 
 use super::callback::BuildEngine;
 use super::host::Host;
@@ -27,9 +29,11 @@ use crate::model::modulation::Modulation;
 use crate::model::network::Network;
 use crate::model::route::Route;
 use crate::model::scenario::Scenario;
+use crate::model::trace::Trace;
 use crate::model::traffic::Traffic;
 use crate::report::listing::Listing;
 use crate::solve::compare::Comparison;
+use crate::solve::replay::views::Snapshot;
 use crate::solve::solver::Solver;
 use crate::solve::tune::Tuning;
 use crate::study::sweep::Sweep;
@@ -53,8 +57,13 @@ pub(super) fn all(engine: &mut Engine, host: &Arc<Host>, build: BuildEngine) {
     printable::<Sweep>(engine, "Sweep");
     printable::<Table>(engine, "Table");
     printable::<Listing>(engine, "Listing");
+    printable::<Trace>(engine, "Trace");
+    printable::<traces::Played>(engine, "Replay");
+    printable::<Snapshot>(engine, "Spectrum");
     let binders = [
         network::bind,
+        equipment::bind,
+        traces::bind,
         files::bind,
         route::bind,
         class::bind,

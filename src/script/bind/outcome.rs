@@ -93,7 +93,7 @@ fn by_link(outcome: &Solved) -> Dynamic {
 
 type Property = (&'static str, fn(&Solved) -> Dynamic);
 
-const PROPERTIES: [Property; 23] = [
+const PROPERTIES: [Property; 26] = [
     ("bp", |o| o.bp.into()),
     ("half_width", |o| o.half_width.into()),
     ("upper_bound", |o| o.upper_bound.into()),
@@ -117,6 +117,15 @@ const PROPERTIES: [Property; 23] = [
     ("by_class", by_class),
     ("by_pair", by_pair),
     ("by_link", by_link),
+    ("moves", |o| o.moves.into()),
+    ("by_band", |o| {
+        array(o.by_band.iter().map(|b| map([("name", b.name.as_str().into()), ("utilisation", b.utilisation.into())])))
+            .into()
+    }),
+    ("by_core", |o| {
+        array(o.by_core.iter().map(|c| map([("core", (c.core as i64).into()), ("utilisation", c.utilisation.into())])))
+            .into()
+    }),
 ];
 
 pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {

@@ -7,6 +7,7 @@ use super::solver::solver;
 use crate::model::error::{Error, Result, choose};
 use crate::model::limits;
 use crate::model::scenario::Scenario;
+use crate::script::convert::to_json;
 use crate::script::convert::{Outcome, count, described, each, failure, list, number, object, text};
 use crate::script::display::as_data;
 use crate::script::host::Host;
@@ -35,7 +36,8 @@ fn over_setting(sweep: &Sweep, name: &str, values: &Dynamic) -> Result<Sweep> {
         "k" => {
             sweep.over_route_counts(&each("the values of k", values, |k| count("k", k, 1, limits::ROUTES_PER_PAIR))?)
         }
-        _ => sweep.over_guards(&each("the guard bands", values, guard)?),
+        "guard" => sweep.over_guards(&each("the guard bands", values, guard)?),
+        name => sweep.over_data(name, &each("the values", values, to_json)?),
     }
 }
 

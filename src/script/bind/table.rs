@@ -86,6 +86,17 @@ pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
         Box::new(records.into_iter().map(|record| from_json(&record.into())))
     });
     engine.register_global_module(loops.into());
+    engine
+        .register_get("rows", |listing: &mut Listing| array(listing.records().map(|record| from_json(&record.into()))));
+    engine.register_fn("len", |listing: &mut Listing| listing.rows.len() as i64);
+    engine.register_indexer_get(|listing: &mut Listing, index: i64| {
+        let count = listing.rows.len();
+        let row = usize::try_from(if index < 0 { index + count as i64 } else { index })
+            .ok()
+            .and_then(|own| listing.rows.get(own));
+        let row = row.ok_or_else(|| failure(Error::invalid(format!("there is no row {index} among these {count}"))))?;
+        Outcome::Ok(listing.columns.iter().map(Into::into).zip(row.iter().map(from_json)).collect::<Map>())
+    });
     engine.register_fn("metric", |table: &mut Table, name: Dynamic| {
         attempt(|| table.metric(&text("the metric", &name)?))
     });

@@ -1,6 +1,6 @@
 //! A scenario seen link by link, and a link's view summed along a route.
 
-use crate::allocate::admission::{CAUSES, Cause};
+use crate::allocate::admission::Cause;
 use crate::allocate::instance::Instance;
 use crate::model::control::Control;
 use crate::model::error::Result;
@@ -85,10 +85,11 @@ pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 impl<'a> Layout<'a> {
-    pub fn new(instance: &'a Instance<'a>, control: &Control) -> Result<Self> {
+    /// `slots` are those of each fibre that are not reserved.
+    pub fn new(instance: &'a Instance<'a>, slots: &[u32], control: &Control) -> Result<Self> {
         let unused =
             |&slots: &u32| LinkLoad { slots: slots as usize, kinds: Vec::new(), most_hops: 0, local_kinds: Vec::new() };
-        let mut links: Vec<_> = instance.slots.iter().map(unused).collect();
+        let mut links: Vec<_> = slots.iter().map(unused).collect();
         let (mut kinds, mut streams) = (FxHashMap::default(), Vec::with_capacity(instance.choices.len()));
         for (index, choice) in instance.choices.iter().enumerate() {
             control.check_sparsely(index)?;
@@ -110,6 +111,10 @@ impl<'a> Layout<'a> {
         Ok(Self { instance, links, streams })
     }
 
+    pub fn most_slots(&self) -> u32 {
+        self.links.iter().map(|link| link.slots as u32).max().unwrap_or(0)
+    }
+
     /// The streams of each route.
     pub fn routes(&self) -> impl Iterator<Item = &[Stream<'a>]> {
         self.streams.chunk_by(|a, b| std::ptr::eq(a.fibres, b.fibres))
@@ -126,9 +131,7 @@ impl<'a> Layout<'a> {
         mut blocking: impl FnMut(&Stream) -> Result<Blocking>,
     ) -> Result<Solution> {
         let flows = &self.instance.flows;
-        let mut solution = Solution::new("", vec![1.0; flows.len()], [0.0; CAUSES]);
-        solution.causes[Cause::Resource as usize] =
-            flows.iter().filter(|flow| flow.choices.is_empty()).map(|flow| flow.share).sum();
+        let mut solution = Solution::new("", vec![1.0; flows.len()], self.instance.stranded());
         for (index, stream) in self.streams.iter().enumerate() {
             control.check_sparsely(index)?;
             let Blocking { all, on_a_link, resource } = blocking(stream)?;

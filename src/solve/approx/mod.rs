@@ -21,7 +21,10 @@ use layout::Layout;
 
 pub(super) fn solve(instance: &Instance, method: Method, options: &Options, control: &Control) -> Result<Solution> {
     check_scope(instance, method)?;
-    let layout = Layout::new(instance, control)?;
+    let slots = instance.spectra.plain_slots();
+    let slots =
+        slots.ok_or_else(|| unmodelled(method, "reserved slots, other than at the edges of every link alike"))?;
+    let layout = Layout::new(instance, &slots, control)?;
     let mut solution = match method {
         Method::Kaufman | Method::Binomial => baselines::solve(&layout, method, control),
         Method::Gap => gap::solve(&layout, options, control),
@@ -39,8 +42,21 @@ fn check_scope(instance: &Instance, method: Method) -> Result<()> {
     let scenario = instance.scenario;
     let nodes = scenario.network.node_count();
     let knows_fit = matches!(method, Method::Ees | Method::Soc | Method::Gap);
-    let unmodelled = if scenario.policy.is_some() {
+    let numbering = instance.spectra.numbering;
+    let what = if scenario.policy.is_some() {
         "a custom policy"
+    } else if scenario.protected {
+        "protection"
+    } else if scenario.defragmentation.is_some() {
+        "defragmentation"
+    } else if scenario.actual_interference().is_some() {
+        "actual interference"
+    } else if numbering.bands > 1 {
+        "several bands"
+    } else if numbering.cores > 1 {
+        "several cores"
+    } else if numbering.copies > 1 {
+        "parallel fibres"
     } else if instance.flows.iter().any(|flow| flow.choices.len() > 1) {
         "alternate routes"
     } else if knows_fit && matches!(scenario.mode.fit, Fit::Best | Fit::Exact) {
@@ -52,5 +68,9 @@ fn check_scope(instance: &Instance, method: Method) -> Result<()> {
     } else {
         return Ok(());
     };
-    Err(Error::declined(format!("{}() does not model {unmodelled}; use simulate() or exact()", method.name())))
+    Err(unmodelled(method, what))
+}
+
+fn unmodelled(method: Method, what: &str) -> Error {
+    Error::declined(format!("{}() does not model {what}; use simulate() or exact()", method.name()))
 }

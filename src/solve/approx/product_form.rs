@@ -44,7 +44,7 @@ struct Model<'a> {
 pub(super) fn solve(layout: &Layout, method: Method, options: &Options, control: &Control) -> Result<Solution> {
     let instance = layout.instance;
     let packs = instance.scenario.mode.fit != Fit::Random && method != Method::Uniform;
-    let small = instance.most_slots() <= FIRST_FIT_SLOTS;
+    let small = layout.most_slots() <= FIRST_FIT_SLOTS;
     let counting = options.counts.unwrap_or(if packs && small { Counting::FirstFit } else { Counting::RandomFit });
     let mut all_counts: Vec<((usize, Vec<usize>), Counts)> = Vec::new();
     let tables = shared(&layout.links, |slots, widths| {

@@ -143,9 +143,7 @@ pub(super) fn solve(layout: &Layout, options: &Options, control: &Control) -> Re
     const MOST_STEPS: f64 = 2e11;
     let links = &layout.links;
     let joints: usize = layout.routes().map(|route| route[0].fibres.len()).sum();
-    if joints as f64 * f64::from(layout.instance.most_slots().max(1_000)) * f64::from(layout.instance.most_slots())
-        > MOST_STEPS
-    {
+    if joints as f64 * f64::from(layout.most_slots().max(1_000)) * f64::from(layout.most_slots()) > MOST_STEPS {
         return Err(Error::declined("uniform() would take hours on this many routes and slots; use ees() or gap()"));
     }
     let mut model = Model { layout, shut: FxHashMap::default() };

@@ -1,10 +1,14 @@
 //! Lower bounds on the number of states, which refuse a hopeless model before it is built.
 //!
-//! Both count sets of aligned connections on first routes. Random fit reaches every such set.
+//! Two of them count sets of aligned connections on first routes. Random fit reaches every such set.
 //! The other rules reach those whose starts are sums of the widths on the same route: connect
 //! from the highest start down, fill the slots below each with other connections, and let them leave.
 
+use crate::allocate::admission::{Admission, Cause, Witness};
 use crate::allocate::instance::Instance;
+use crate::allocate::rule::Rule;
+use crate::allocate::slots::cpu::AnyWidth;
+use crate::model::error::Result;
 use crate::model::mode::Fit;
 use rustc_hash::FxHashMap;
 
@@ -37,15 +41,15 @@ impl FirstRoute<'_> {
 }
 
 fn first_routes<'a>(instance: &'a Instance) -> Vec<FirstRoute<'a>> {
-    if instance.scenario.policy.is_some() {
+    if instance.scenario.policy.is_some() || instance.is_elaborate() || !instance.spectra.open().is_empty() {
         return Vec::new();
     }
     let mut routes: Vec<FirstRoute> = Vec::new();
-    let (mut last_path, equal_slots) = (None, instance.equal_slots());
+    let (mut last_path, equal_slots) = (None, instance.spectra.equal_slots());
     for flow in instance.flows.iter().filter(|flow| !flow.choices.is_empty()) {
         let (choice, fibres) = (instance.choices[flow.choices().start], instance.fibres(flow.choices().start));
-        if last_path.replace(choice.path) != Some(choice.path) {
-            let narrowest = || fibres.iter().map(|&fibre| instance.slots[fibre as usize]).min().unwrap_or(0);
+        if last_path.replace((choice.path, choice.lane)) != Some((choice.path, choice.lane)) {
+            let narrowest = || fibres.iter().map(|&fibre| instance.spectra.slots[fibre as usize]).min().unwrap_or(0);
             routes.push(FirstRoute {
                 fibres,
                 slots: equal_slots.unwrap_or_else(narrowest) as usize,
@@ -61,7 +65,7 @@ fn first_routes<'a>(instance: &'a Instance) -> Vec<FirstRoute<'a>> {
 pub(super) fn quick(instance: &Instance) -> f64 {
     let mut routes = first_routes(instance);
     routes.sort_by_key(|route| route.fibres.len());
-    let (mut taken, mut product) = (vec![false; instance.slots.len()], 1.0);
+    let (mut taken, mut product) = (vec![false; instance.spectra.slots.len()], 1.0);
     for route in &routes {
         if product < 1e300 && route.fibres.iter().all(|&fibre| !taken[fibre as usize]) {
             route.fibres.iter().for_each(|&fibre| taken[fibre as usize] = true);
@@ -76,16 +80,16 @@ pub(super) fn quick(instance: &Instance) -> f64 {
 pub(super) fn close(instance: &Instance) -> f64 {
     const WORK: usize = 60_000_000;
     let (fit, routes) = (instance.scenario.mode.fit, first_routes(instance));
-    let steps =
-        routes.iter().map(|route| route.slots * route.widths.len()).sum::<usize>() * (8 + instance.slots.len() / 4);
+    let steps = routes.iter().map(|route| route.slots * route.widths.len()).sum::<usize>()
+        * (8 + instance.spectra.slots.len() / 4);
     let kept = (WORK / steps.max(1)).min(20_000);
     // Last fit counts its starts from the top of each route, which must then be one slot for all.
-    if kept < 2 || (fit == Fit::Last && instance.equal_slots().is_none()) {
+    if kept < 2 || (fit == Fit::Last && instance.spectra.equal_slots().is_none()) {
         return 1.0;
     }
     let starts: Vec<_> = routes.iter().map(|route| route.starts(fit)).collect();
-    let mut counts: FxHashMap<Vec<u16>, f64> = [(vec![0; instance.slots.len()], 1.0)].into_iter().collect();
-    for slot in 0..instance.most_slots() as usize {
+    let mut counts: FxHashMap<Vec<u16>, f64> = [(vec![0; instance.spectra.slots.len()], 1.0)].into_iter().collect();
+    for slot in 0..instance.spectra.most_slots() as usize {
         for (route, starts) in routes.iter().zip(&starts) {
             let open = counts.iter().filter(|(taken, _)| route.fibres.iter().all(|&fibre| taken[fibre as usize] == 0));
             let open: Vec<_> = open.map(|(taken, &count)| (taken.clone(), count)).collect();
@@ -108,4 +112,28 @@ pub(super) fn close(instance: &Instance) -> f64 {
         }
     }
     counts.values().sum()
+}
+
+struct Unseen;
+
+impl Witness for Unseen {
+    fn blocked(&mut self, _: usize, _: impl FnOnce() -> Cause) {}
+    fn rerouted(&mut self, _: usize) {}
+    fn moved(&mut self, _: usize) {}
+}
+
+/// For any rule: it is offered requests until it holds many connections, of which any may leave.
+pub(super) fn by_filling(rule: &Rule) -> Result<f64> {
+    const ENOUGH: i32 = 64;
+    let (mut network, flows, mut held) = (rule.empty_network::<AnyWidth>(), rule.instance.flows.len(), 0);
+    let mut workspace = rule.workspace(&network);
+    // A prime step spreads the requests over the network.
+    for flow in (0..1_000).map(|turn| turn * 7_919 % flows) {
+        if held < ENOUGH {
+            let admission = rule.admit(&network, flow, &mut workspace, &mut |_| 0);
+            held += i32::from(matches!(admission, Admission::Aligned { .. } | Admission::Listed { .. }));
+            rule.connect(&mut network, flow, admission, &mut workspace, &mut Unseen);
+        }
+    }
+    rule.pause(&mut workspace).map(|()| 2_f64.powi(held))
 }

@@ -2,7 +2,9 @@
 
 use crate::allocate::instance::Instance;
 use crate::model::control::Control;
+use crate::model::defragmentation::Defragmentation;
 use crate::model::error::{Error, Result};
+use rustc_hash::FxHashMap;
 use sprs::CsMatI;
 
 /// What a transition's rate is made of.
@@ -16,7 +18,22 @@ pub(super) enum Event {
         flow: u32,
         ways: u32,
     },
+    /// Some part or multiple of another rate; the factor is the bits of a float.
+    Scaled {
+        clock: Clock,
+        factor: u64,
+    },
 }
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Clock {
+    Departure { class: u32 },
+    Arrival { flow: u32 },
+    Defragmentation,
+}
+
+/// By flow: the cause of blocking, or `CAUSES` plus the rank of the choice that a request takes.
+pub(super) type Verdicts = Box<[u16]>;
 
 /// The transitions by their source, as they are found. The fields are as in a `Chain`.
 #[derive(Default)]
@@ -26,16 +43,26 @@ pub(super) struct Graph {
     pub targets: Vec<u32>,
     pub entries: Vec<u16>,
     pub events: Vec<Event>,
-    pub verdicts: Vec<Box<[u8]>>,
+    pub verdicts: Vec<Verdicts>,
     pub verdicts_of_state: Vec<u32>,
     pub listed: Vec<Vec<(u32, u16)>>,
+    pub details: Option<Details>,
+}
+
+/// What the verdicts of an elaborate scenario do not tell.
+#[derive(Default)]
+pub(super) struct Details {
+    /// By state: the mean number of connections that a request moves.
+    pub moves: Vec<f64>,
+    /// By state and fibre: the slots in use.
+    pub used: Vec<u16>,
 }
 
 impl Graph {
     pub fn into_chain(self, control: &Control) -> Result<Chain> {
         let incoming = transposed(&self.row_starts, &self.targets, &self.entries, control)?;
-        let Self { states, events, verdicts, verdicts_of_state, listed, .. } = self;
-        Ok(Chain { states, incoming, events, verdicts, verdicts_of_state, listed })
+        let Self { states, events, verdicts, verdicts_of_state, listed, details, .. } = self;
+        Ok(Chain { states, incoming, events, verdicts, verdicts_of_state, listed, details })
     }
 }
 
@@ -46,17 +73,19 @@ pub(super) struct Chain {
     /// plus 1 where two such events lead to the same lumped state.
     pub incoming: CsMatI<u16, u32>,
     pub events: Vec<Event>,
-    /// The distinct lists, by flow, of the cause of blocking, or of `CAUSES` plus the rank of the
-    /// route that a request takes.
-    pub verdicts: Vec<Box<[u8]>>,
+    /// The distinct ones.
+    pub verdicts: Vec<Verdicts>,
     pub verdicts_of_state: Vec<u32>,
     /// The choice and start of the connections of each state, where asked for.
     pub listed: Vec<Vec<(u32, u16)>>,
+    pub details: Option<Details>,
 }
 
 impl Chain {
     pub fn bytes(&self) -> usize {
-        6 * self.incoming.nnz() + 8 * self.incoming.rows() + self.verdicts.iter().map(|list| list.len()).sum::<usize>()
+        6 * self.incoming.nnz()
+            + 8 * self.incoming.rows()
+            + self.verdicts.iter().map(|list| 2 * list.len()).sum::<usize>()
     }
 
     /// The rate of each entry of `incoming`, in units of the fastest departure.
@@ -70,9 +99,46 @@ impl Chain {
             Event::Arrival { flow, ways } => {
                 shortest * instance.rate * instance.flows[flow as usize].share / f64::from(ways)
             }
+            Event::Scaled { clock, factor } => {
+                let rate = match (clock, instance.scenario.defragmentation) {
+                    (Clock::Departure { class }, _) => 1.0 / instance.mean_holding(class as usize),
+                    (Clock::Arrival { flow }, _) => instance.rate * instance.flows[flow as usize].share,
+                    (_, Some(Defragmentation::Ideal(rate))) => rate,
+                    _ => 0.0,
+                };
+                shortest * rate * f64::from_bits(factor)
+            }
         };
         let by_entry = self.events.iter().map(rate).flat_map(|rate| [rate, 2.0 * rate]).collect();
         Rates { by_entry, stiffness: longest * instance.rate.max(1.0 / shortest) }
+    }
+}
+
+/// The distinct verdicts, and the number of those of each state.
+#[derive(Default)]
+pub(super) struct VerdictLog {
+    numbers: FxHashMap<Verdicts, u32>,
+    pub of_state: Vec<u32>,
+}
+
+impl VerdictLog {
+    #[inline]
+    pub fn push(&mut self, verdicts: &[u16]) {
+        let (known, next) = (self.numbers.get(verdicts).copied(), self.numbers.len() as u32);
+        self.of_state.push(known.unwrap_or(next));
+        if known.is_none() {
+            self.numbers.insert(verdicts.into(), next);
+        }
+    }
+
+    pub fn bytes(&self, flows: usize) -> usize {
+        self.numbers.len() * (2 * flows + 64)
+    }
+
+    pub fn fill(self, graph: Graph) -> Graph {
+        let mut all: Vec<_> = self.numbers.into_iter().collect();
+        all.sort_unstable_by_key(|own| own.1);
+        Graph { verdicts: all.into_iter().map(|own| own.0).collect(), verdicts_of_state: self.of_state, ..graph }
     }
 }
 

@@ -1,12 +1,13 @@
 //! Finds the reachable states breadth first, following every window that the allocation rule offers.
 
-use super::bound;
 use super::budget::{Budget, too_large};
-use super::chain::{Event, Graph};
+use super::chain::{Event, Graph, VerdictLog};
 use super::index::StateIndex;
 use super::packing::{Key, MOST_WORDS, Packing, toggled};
+use super::{bound, elaborate};
 use crate::allocate::admission::{Admission, CAUSES, Cause};
 use crate::allocate::instance::Instance;
+use crate::allocate::occupancy::Occupancy;
 use crate::allocate::rule::{Rule, Workspace};
 use crate::allocate::slots::block::Layout;
 use crate::allocate::slots::cpu::{AnyWidth, UpTo128};
@@ -35,15 +36,23 @@ pub(super) enum Purpose {
 
 pub(super) fn graph(instance: &Instance, budget: &Budget, purpose: Purpose, control: &Control) -> Result<Graph> {
     let scenario = instance.scenario;
-    let symmetric = scenario.mode.fit == Fit::Random && scenario.policy.is_none() && instance.equal_slots().is_some();
+    let symmetric =
+        scenario.mode.fit == Fit::Random && scenario.policy.is_none() && instance.spectra.equal_slots().is_some();
     let mirrored = symmetric && purpose != Purpose::List;
     let expected = bound::quick(instance);
     budget.check_states(expected, expected / if mirrored { 2.0 } else { 1.0 })?;
-    let packing = Packing::new(instance, mirrored)?;
     let rule = Rule::new(instance, control)?;
+    if expected == 1.0 {
+        let least = bound::by_filling(&rule)?;
+        budget.check_states(least, least)?;
+    }
+    if rule.is_elaborate {
+        return elaborate::graph(&rule, budget, control);
+    }
+    let packing = Packing::new(instance, mirrored)?;
     macro_rules! explore {
         ($($words:pat => $key_words:expr),*) => {
-            match (instance.most_slots() <= 128, packing.words) {$(
+            match (instance.spectra.most_slots() <= 128, packing.words) {$(
                 (true, $words) => Search::<UpTo128, { $key_words }>::new(&rule, packing, mirrored).run(budget, expected, purpose, control),
                 (false, $words) => Search::<AnyWidth, { $key_words }>::new(&rule, packing, mirrored).run(budget, expected, purpose, control),
             )*}
@@ -59,22 +68,21 @@ struct Search<'a, L: Layout, const W: usize> {
     mirrored: bool,
     events: Vec<Event>,
     arrival_entries: FxHashMap<(u32, u32), u16>,
-    verdicts: FxHashMap<Box<[u8]>, u32>,
-    verdicts_of_state: Vec<u32>,
+    verdicts: VerdictLog,
     states: u64,
     /// The successors of the batch, with their matrix entries.
     successors: Vec<(Key<W>, u16)>,
     empty: Spectrum<L>,
-    free: Spectrum<L>,
-    workspace: Workspace<L>,
+    network: Occupancy<L>,
+    workspace: Workspace<'a, L>,
     starts: Vec<u16>,
     present: Vec<u32>,
-    verdict: Vec<u8>,
+    verdict: Vec<u16>,
 }
 
 impl<'a, L: Layout, const W: usize> Search<'a, L, W> {
     fn new(rule: &'a Rule<'a>, packing: Packing, mirrored: bool) -> Self {
-        let (instance, empty) = (rule.instance, rule.empty_spectrum());
+        let (instance, empty) = (rule.instance, rule.empty_network());
         Self {
             rule,
             instance,
@@ -82,13 +90,12 @@ impl<'a, L: Layout, const W: usize> Search<'a, L, W> {
             mirrored,
             events: (0..instance.scenario.classes.len() as u32).map(|class| Event::Departure { class }).collect(),
             arrival_entries: FxHashMap::default(),
-            verdicts: FxHashMap::default(),
-            verdicts_of_state: Vec::new(),
+            verdicts: VerdictLog::default(),
             states: 0,
             successors: Vec::new(),
-            free: rule.empty_spectrum(),
+            network: rule.empty_network(),
             workspace: rule.workspace(&empty),
-            empty,
+            empty: empty.spectrum,
             starts: Vec::new(),
             present: Vec::new(),
             verdict: vec![0; instance.flows.len()],
@@ -146,30 +153,19 @@ impl<'a, L: Layout, const W: usize> Search<'a, L, W> {
         }
         budget.check_states(self.states as f64, 0.0)?;
         drop(index);
-        let mut verdicts: Vec<_> = self.verdicts.into_iter().collect();
-        verdicts.sort_unstable_by_key(|(_, id)| *id);
-        let verdicts = verdicts.into_iter().map(|(verdict, _)| verdict).collect();
-        Ok(Graph {
-            states: self.states,
-            row_starts,
-            targets,
-            entries,
-            events: self.events,
-            verdicts,
-            verdicts_of_state: self.verdicts_of_state,
-            listed,
-        })
+        let (states, events) = (self.states, self.events);
+        Ok(self.verdicts.fill(Graph { states, row_starts, targets, entries, events, listed, ..Graph::default() }))
     }
 
     fn check_size(&self, budget: &Budget, index: &StateIndex<W>, transitions: usize) -> Result<()> {
         let (found, transitions) = (index.keys.len(), transitions + self.successors.len());
-        budget.check_states((self.states as usize + found - self.verdicts_of_state.len()) as f64, 0.0)?;
+        budget.check_states((self.states as usize + found - self.verdicts.of_state.len()) as f64, 0.0)?;
         // States that wait in the queue will have as many transitions as the others.
-        let foreseen = transitions as f64 * (found as f64 / self.verdicts_of_state.len() as f64).min(4.0);
+        let foreseen = transitions as f64 * (found as f64 / self.verdicts.of_state.len() as f64).min(4.0);
         let matrix =
             if foreseen < f64::from(u32::MAX / 2) { 6 * foreseen as usize + 12 * found } else { usize::MAX / 4 };
         let beside = index.bytes_with(self.successors.len()).max(matrix).max(SOLVE_BYTES_PER_STATE * found);
-        budget.check_bytes(matrix + beside + self.verdicts.len() * (self.verdict.len() + 64))
+        budget.check_bytes(matrix + beside + self.verdicts.bytes(self.verdict.len()))
     }
 
     /// Adds the successors of a state to the batch, and records what becomes of each flow in it.
@@ -177,13 +173,13 @@ impl<'a, L: Layout, const W: usize> Search<'a, L, W> {
     fn expand(&mut self, key: &Key<W>, purpose: Purpose) -> Result<()> {
         let (rule, instance) = (self.rule, self.instance);
         self.packing.unpack(key, &mut self.present);
-        self.free.copy_from(&self.empty);
+        self.network.spectrum.copy_from(&self.empty);
         let mut image = [0; W];
         for &id in &self.present {
             let placement = &self.packing.placements[id as usize];
             let (choice, width) = (placement.choice as usize, instance.choices[placement.choice as usize].width);
             image = toggled(image, placement.mirror);
-            let mut take = |fibres: &[u16], start: u16| self.free.take(fibres, start.into(), width);
+            let mut take = |fibres: &[u16], start: u16| self.network.spectrum.take(fibres, start.into(), width);
             match *placement.starts {
                 [start] => take(instance.fibres(choice), start),
                 _ => {
@@ -197,13 +193,13 @@ impl<'a, L: Layout, const W: usize> Search<'a, L, W> {
             self.follow(key, &image, self.present[i], 2 * class as u16);
         }
         for flow in 0..instance.flows.len() {
-            let admission = rule.admit(&self.free, flow, &mut self.workspace, &mut || 0);
+            let admission = rule.admit(&self.network, flow, &mut self.workspace, &mut |_| 0);
             self.verdict[flow] = match admission {
-                Admission::Aligned { .. } | Admission::Converted { .. } if purpose == Purpose::Decide => {
-                    self.follow_every_window(key, &image, flow).map(|()| CAUSES as u8)?
+                Admission::Aligned { .. } | Admission::Listed { .. } if purpose == Purpose::Decide => {
+                    self.follow_every_window(key, &image, flow).map(|()| CAUSES as u16)?
                 }
-                Admission::NoRoom => rule.cause(&self.free, flow, &mut self.workspace) as u8,
-                Admission::Refused => rule.pause(&mut self.workspace).map(|()| Cause::Refused as u8)?,
+                Admission::NoRoom => rule.cause(&self.network, flow, &mut self.workspace) as u16,
+                Admission::Refused => rule.pause(&mut self.workspace).map(|()| Cause::Refused as u16)?,
                 Admission::Aligned { rank, part } => {
                     let mut starts = std::mem::take(&mut self.starts);
                     self.list_starts(
@@ -217,18 +213,14 @@ impl<'a, L: Layout, const W: usize> Search<'a, L, W> {
                         (self.arrival_entry(flow, starts.len() as u32)?, self.packing.aligned[rule.choice(flow, rank)]);
                     starts.iter().for_each(|&start| self.follow(key, &image, first + u32::from(start), entry));
                     self.starts = starts;
-                    (CAUSES + rank) as u8
+                    (CAUSES + rank) as u16
                 }
-                Admission::Converted { rank } => {
-                    self.follow_converted(key, &image, flow, rank, None).map(|()| (CAUSES + rank) as u8)?
+                Admission::Listed { rank } => {
+                    self.follow_converted(key, &image, flow, rank, None).map(|()| (CAUSES + rank) as u16)?
                 }
             };
         }
-        let known = self.verdicts.get(self.verdict.as_slice()).copied();
-        self.verdicts_of_state.push(known.unwrap_or(self.verdicts.len() as u32));
-        if known.is_none() {
-            self.verdicts.insert(self.verdict.as_slice().into(), self.verdicts.len() as u32);
-        }
+        self.verdicts.push(&self.verdict);
         Ok(())
     }
 
@@ -251,7 +243,7 @@ impl<'a, L: Layout, const W: usize> Search<'a, L, W> {
     ) {
         starts.clear();
         if self.rule.draws(admission) {
-            let all = self.free.common(fibres, &mut self.workspace.buffer).keep_starts(width);
+            let all = self.network.spectrum.common(fibres, &mut self.workspace.buffer).keep_starts(width);
             words::each_member(all, |start| starts.push(start as u16));
         } else {
             starts.push(given);
@@ -277,9 +269,11 @@ impl<'a, L: Layout, const W: usize> Search<'a, L, W> {
         const MOST_WAYS: f64 = 1e6;
         let (instance, choice) = (self.instance, self.rule.choice(flow, rank));
         let mut options = vec![Vec::new(); instance.segments(choice).count()];
+        let (width, mut hop) = (instance.choices[choice].width, 0);
         for (i, segment) in instance.segments(choice).enumerate() {
-            let (width, given) = (instance.choices[choice].width, self.workspace.starts.get(i).copied().unwrap_or(0));
-            self.list_starts(&Admission::Converted { rank }, segment, width, given, &mut options[i]);
+            let given = self.workspace.planner.placement.pieces.get(hop).map_or(0, |piece| piece.start);
+            hop += segment.len();
+            self.list_starts(&Admission::Listed { rank }, segment, width, given, &mut options[i]);
         }
         let ways: f64 = options.iter().map(|starts| starts.len() as f64).product();
         if ways > MOST_WAYS {

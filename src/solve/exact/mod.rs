@@ -4,9 +4,12 @@
 mod bound;
 mod budget;
 mod chain;
+mod elaborate;
 mod explore;
 mod generator;
+mod ideal;
 mod index;
+mod listing;
 mod multilevel;
 mod optimal;
 mod packing;
@@ -18,6 +21,7 @@ use super::solution::Solution;
 use crate::allocate::admission::CAUSES;
 use crate::allocate::instance::Instance;
 use crate::model::control::Control;
+use crate::model::defragmentation::Defragmentation;
 use crate::model::error::{Error, Result, bail};
 use crate::model::mode::{Fit, Mode};
 use crate::model::scenario::Scenario;
@@ -78,8 +82,8 @@ impl Cache {
         let built = explore::graph(instance, budget, Purpose::Solve, control)
             .and_then(|graph| graph.into_chain(control))
             .map(Arc::new);
-        // A policy may read anything, such as a length or a share, so its chain is not kept.
-        if !control.is_cancelled() && instance.scenario.policy.is_none() {
+        // A policy or a model of noise may read anything, such as a length or a share, so its chain is not kept.
+        if !control.is_cancelled() && instance.scenario.policy.is_none() && !instance.is_elaborate() {
             kept().push((key, built.clone()));
         }
         built
@@ -89,7 +93,8 @@ impl Cache {
 fn structure_hash(instance: &Instance, budget: &Budget) -> [u8; 32] {
     let scenario = instance.scenario;
     let mut hash: Sha256 = instance.layout_hash();
-    hash.update(format!("{} {} {:?}", scenario.mode, scenario.policy.is_some(), budget.asked_states));
+    let is_kept = scenario.policy.is_none() && !instance.is_elaborate();
+    hash.update(format!("{} {is_kept} {:?}", scenario.mode, budget.asked_states));
     // A model with more routes than this is refused in any case.
     for choice in 0..instance.choices.len().min(100_000) {
         for segment in instance.segments(choice) {
@@ -124,6 +129,11 @@ pub(super) fn solve_optimal(instance: &Instance, options: &Options, control: &Co
     const DEFAULT_SWEEPS: u64 = 100_000;
     if !instance.is_markov() {
         return Err(Error::declined("optimal() needs exponential holding times; use simulate() with a heuristic"));
+    }
+    if instance.is_elaborate() {
+        return Err(Error::declined(
+            "optimal() does not model switched cores, parallel fibres, protection, defragmentation or actual interference; use exact()",
+        ));
     }
     let (given, budget) = (instance.scenario, Budget::new(options.max_states));
     let free = Scenario { mode: Mode { fit: Fit::Random, ..given.mode }, policy: None, ..given.clone() };
@@ -186,6 +196,18 @@ fn evaluate(
     }
     let stranded = solution.blocked.iter_mut().zip(&instance.flows).filter(|(_, flow)| flow.choices.is_empty());
     stranded.for_each(|(blocked, _)| *blocked = 1.0);
+    if let Some(details) = &chain.details {
+        let mut used = vec![0.0; instance.spectra.slots.len()];
+        for (own, probability) in details.used.chunks(used.len()).zip(&steady.probabilities) {
+            used.iter_mut().zip(own).for_each(|(sum, &slots)| *sum += probability * f64::from(slots));
+        }
+        solution.used = Some(used);
+        solution.summary.moves =
+            details.moves.iter().zip(&steady.probabilities).fold(0.0, |sum, (moves, p)| sum + moves * p);
+    }
+    if let Some(Defragmentation::Ideal(_)) = instance.scenario.defragmentation {
+        solution.summary.notes.push("the ideal chain does not count its moves".into());
+    }
     let summary = &mut solution.summary;
     (summary.states, summary.iterations, summary.residual) = (chain.states, steady.iterations, steady.residual);
     if !steady.converged {
@@ -208,8 +230,13 @@ pub(crate) struct LinkState {
 pub(crate) fn link_states(instance: &Instance, control: &Control) -> Result<Vec<LinkState>> {
     const MOST_LISTED: u64 = 2_000_000;
     require_markov(instance)?;
-    if instance.slots.len() != 1 {
-        bail!("link states are listed for single_link() only, and this network has {} links", instance.slots.len());
+    if instance.spectra.numbering.links != 1 {
+        let links = instance.spectra.numbering.links;
+        bail!("link states are listed for single_link() only, and this network has {links} links");
+    } else if instance.spectra.slots.len() > 1 || instance.is_elaborate() || !instance.spectra.open().is_empty() {
+        bail!(
+            "link states are listed for one plain spectrum only; remove bands, cores, fibres, reserved slots, defragmentation and actual interference"
+        );
     }
     let budget = Budget::new(Some(MOST_LISTED));
     let chain = explore::graph(instance, &budget, Purpose::List, control)?.into_chain(control)?;

@@ -4,7 +4,7 @@
 //! bound the optimum from both sides (Odoni). Relative value iteration closes that gap. The rule that
 //! is greedy for h lies within it, and is then solved as any chain is.
 
-use super::chain::{Event, Graph};
+use super::chain::{Event, Graph, VerdictLog};
 use crate::allocate::admission::{CAUSES, Cause};
 use crate::allocate::instance::Instance;
 use crate::model::control::Control;
@@ -45,6 +45,7 @@ impl Process {
                 [1.0, 2.0].map(|times| (DEPARTURE, times / instance.mean_holding(class as usize)))
             }
             Event::Arrival { flow, .. } => [(flow, instance.rate * instance.flows[flow as usize].share); 2],
+            Event::Scaled { .. } => unreachable!("optimal() declines the scenarios that have these"),
         });
         let steps: Vec<_> = steps.collect();
         let mut row = Vec::new();
@@ -56,7 +57,7 @@ impl Process {
             row.sort_unstable();
             span.zip(&row).for_each(|(at, step)| (graph.entries[at], graph.targets[at]) = (step.1, step.2));
         }
-        let lost = |verdicts: &[u8]| {
+        let lost = |verdicts: &[u16]| {
             let blocked = instance.flows.iter().zip(verdicts).filter(|&(_, &verdict)| usize::from(verdict) < CAUSES);
             blocked.map(|(flow, _)| instance.rate * flow.share).sum()
         };
@@ -137,16 +138,15 @@ impl Process {
             events: whole.events.iter().map(once).collect(),
             ..Graph::default()
         };
-        let (mut numbers, mut reached, mut kinds) =
-            (vec![u32::MAX; values.len()], vec![0], rustc_hash::FxHashMap::default());
+        let (mut numbers, mut reached, mut log) = (vec![u32::MAX; values.len()], vec![0], VerdictLog::default());
         numbers[0] = 0;
-        while let Some(&state) = reached.get(graph.verdicts_of_state.len()) {
+        while let Some(&state) = reached.get(log.of_state.len()) {
             let mut verdicts = whole.verdicts[whole.verdicts_of_state[state] as usize].clone();
             self.best_steps(state, values, |at, _, _, refused| {
                 let (target, mut entry) = (whole.targets[at] as usize, whole.entries[at]);
                 if let Event::Arrival { flow, ways } = whole.events[usize::from(entry / 2)] {
                     verdicts[flow as usize] =
-                        if refused { Cause::Refused as u8 } else { CAUSES as u8 + ways as u8 - 1 };
+                        if refused { Cause::Refused as u16 } else { CAUSES as u16 + ways as u16 - 1 };
                     entry &= !1;
                 }
                 if !refused {
@@ -159,11 +159,8 @@ impl Process {
                 }
             });
             graph.row_starts.push(graph.targets.len() as u32);
-            graph.verdicts_of_state.push(*kinds.entry(verdicts).or_insert_with_key(|verdicts| {
-                graph.verdicts.push(Box::clone(verdicts));
-                graph.verdicts.len() as u32 - 1
-            }));
+            log.push(&verdicts);
         }
-        graph
+        log.fill(graph)
     }
 }

@@ -57,13 +57,13 @@ pub(super) struct Packing {
 }
 
 fn start_count(instance: &Instance, fibres: &[u16], width: u32) -> u32 {
-    fibres.iter().map(|&fibre| instance.slots[fibre as usize]).min().unwrap_or(0) + 1 - width
+    fibres.iter().map(|&fibre| instance.spectra.slots[fibre as usize]).min().unwrap_or(0) + 1 - width
 }
 
 impl Packing {
     pub fn new(instance: &Instance, mirrored: bool) -> Result<Self> {
         let unpackable = || too_large("too many kinds of connection");
-        let mut anchors = vec![(0, u32::MAX); instance.slots.len()];
+        let mut anchors = vec![(0, u32::MAX); instance.spectra.slots.len()];
         let mut aligned_count = 0;
         for (index, choice) in instance.choices.iter().enumerate() {
             let narrowest = &mut anchors[instance.fibres(index)[0] as usize].1;
@@ -74,7 +74,9 @@ impl Packing {
             }
         }
         let mut capacities: Vec<f64> = Vec::new();
-        for (anchor, slots) in anchors.iter_mut().zip(&instance.slots).filter(|(anchor, _)| anchor.1 != u32::MAX) {
+        for (anchor, slots) in
+            anchors.iter_mut().zip(&instance.spectra.slots).filter(|(anchor, _)| anchor.1 != u32::MAX)
+        {
             anchor.0 = capacities.len();
             capacities.resize(anchor.0 + (slots / anchor.1) as usize, 0.0);
         }
@@ -134,7 +136,7 @@ impl Packing {
         self.converted.insert(key, id as u32);
         self.add(instance, choice, starts.into());
         if self.mirrored {
-            let top = (instance.slots[0] - instance.choices[choice].width) as u16;
+            let top = (instance.spectra.slots[0] - instance.choices[choice].width) as u16;
             let image =
                 self.converted(instance, choice, &starts.iter().map(|start| top - start).collect::<Vec<_>>())?;
             self.placements[id].mirror = self.placements[image as usize].part;

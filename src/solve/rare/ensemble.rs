@@ -5,12 +5,12 @@
 
 use super::nearness::Nearness;
 use super::network_copy::{Dynamics, NetworkCopy};
-use crate::allocate::admission::{Admission, CAUSES, Cause};
+use crate::allocate::admission::{Admission, CAUSES, Cause, Witness};
 use crate::allocate::instance::Instance;
-use crate::allocate::occupancy::Witness;
 use crate::allocate::rule::Workspace;
 use crate::allocate::slots::block::{Block, Layout};
 use crate::allocate::slots::cpu::{Cpu, LayoutJob};
+use crate::allocate::slots::words;
 use crate::model::error::Result;
 use crate::model::mode::Fit;
 use crate::solve::traffic::random::Random;
@@ -33,6 +33,9 @@ pub(super) struct Sums {
     /// Weighted counts of arrivals, and by choice of those that were rerouted.
     pub arrivals: f64,
     pub rerouted: Vec<f64>,
+    pub moved: f64,
+    /// By fibre: its free slots, where the choices do not tell the use.
+    pub free: Vec<f64>,
     /// The weight of the copy that is moving.
     weight: f64,
     pub requests: u64,
@@ -49,6 +52,8 @@ impl Sums {
             causes: [0.0; CAUSES],
             arrivals: 0.0,
             rerouted,
+            moved: 0.0,
+            free: vec![0.0; if instance.is_elaborate() { instance.spectra.slots.len() } else { 0 }],
             weight: 0.0,
             requests: 0,
             clock: 0.0,
@@ -65,6 +70,10 @@ impl Witness for Sums {
 
     fn rerouted(&mut self, choice: usize) {
         self.rerouted[choice] += self.weight;
+    }
+
+    fn moved(&mut self, connections: usize) {
+        self.moved += self.weight * connections as f64;
     }
 }
 
@@ -88,7 +97,7 @@ struct Ensemble<'a, L: Layout> {
     /// Copies much less likely than the blocking itself add nothing, and share one level.
     floor: f64,
     shut: Vec<std::ops::Range<usize>>,
-    workspace: Workspace<L>,
+    workspace: Workspace<'a, L>,
     spare: Vec<Member>,
 }
 
@@ -103,7 +112,7 @@ impl<'a> LayoutJob for NewEnsemble<'a> {
         Box::new(Ensemble {
             dynamics,
             nearness,
-            workspace: dynamics.rule.workspace(&first.network.spectrum),
+            workspace: dynamics.rule.workspace(&first.network),
             pool: vec![first],
             idle: Vec::new(),
             members: vec![Member { level: 0, weight: 1.0, copy: 0 }],
@@ -170,7 +179,9 @@ impl<L: Layout> Ensemble<'_, L> {
         let (instance, spectrum) = (rule.instance, &seen.network.spectrum);
         let time = weight / (instance.rate + seen.leaving_rate(self.dynamics));
         self.sums.time += time;
-        let level = self.nearness.level(spectrum, &mut self.workspace.buffer, &mut self.shut);
+        let fibres = self.sums.free.iter_mut().zip(0..);
+        fibres.for_each(|(sum, fibre)| *sum += time * f64::from(words::count(spectrum.fibre(fibre))));
+        let level = self.nearness.level(spectrum, &mut self.workspace, &mut self.shut);
         // A policy that may refuse has to be asked about every flow; any other blocks just what does not fit.
         let may_refuse = instance.scenario.policy.as_ref().is_some_and(|strategy| strategy.may_refuse());
         if may_refuse {
@@ -178,14 +189,9 @@ impl<L: Layout> Ensemble<'_, L> {
             self.shut.push(0..instance.flows.len());
         }
         for flow in self.shut.iter().cloned().flatten().filter(|&flow| !instance.flows[flow].choices.is_empty()) {
-            let cause = match rule.admit_by(
-                (!may_refuse).then_some(Fit::First),
-                spectrum,
-                flow,
-                &mut self.workspace,
-                &mut || 0,
-            ) {
-                Admission::NoRoom => rule.cause(spectrum, flow, &mut self.workspace),
+            let fit = (!may_refuse && !rule.is_elaborate).then_some(Fit::First);
+            let cause = match rule.admit_by(fit, &seen.network, flow, &mut self.workspace, &mut |_| 0) {
+                Admission::NoRoom => rule.cause(&seen.network, flow, &mut self.workspace),
                 Admission::Refused => Cause::Refused,
                 _ => continue,
             };
@@ -244,7 +250,7 @@ pub(super) fn new<'a>(
     random: Random,
     cpu: Cpu,
 ) -> Box<dyn AnyEnsemble + 'a> {
-    cpu.with_layout(dynamics.rule.instance.most_slots(), NewEnsemble(dynamics, nearness, random))
+    cpu.with_layout(dynamics.rule.instance.spectra.most_slots(), NewEnsemble(dynamics, nearness, random))
 }
 
 impl<L: Layout> AnyEnsemble for Ensemble<'_, L> {

@@ -8,7 +8,6 @@ use super::simulate::bursts::Bursts;
 use super::simulate::interval;
 use super::simulate::run::Run;
 use super::solution::{Estimate, Groups, Solution};
-use crate::allocate::admission::Cause;
 use crate::allocate::instance::Instance;
 use crate::allocate::rule::Rule;
 use crate::model::error::{Error, Result};
@@ -30,8 +29,10 @@ pub(super) fn applies(instance: &Instance) -> Result<()> {
         "exponential holding times"
     } else if instance.scenario.has_opaque_policy() {
         "a mode or a compiled policy, not an interpreted one"
+    } else if instance.scenario.actual_interference().is_some() {
+        "widths that are fixed beforehand, so interference \"worst\""
     } else if instance.choices.len() > MOST_CHOICES {
-        "at most 300,000 routes × classes"
+        "at most 300,000 routes × classes × bands × cores"
     } else {
         return Ok(());
     };
@@ -53,7 +54,7 @@ fn run_until(ensemble: &mut dyn AnyEnsemble, run: &Run, jumps: usize, time: f64,
 /// Jumps between resamplings: about as many as it takes for the busiest fibre to see one, or a few at a high load.
 /// The number is odd, because the chain alternates between odd and even numbers of connections.
 fn jumps_per_round(instance: &Instance) -> usize {
-    let mut shares = vec![0.0; instance.slots.len()];
+    let mut shares = vec![0.0; instance.spectra.slots.len()];
     for flow in instance.flows.iter().filter(|flow| !flow.choices.is_empty()) {
         instance.fibres(flow.choices.start as usize).iter().for_each(|&fibre| shares[fibre as usize] += flow.share);
     }
@@ -104,8 +105,7 @@ pub(super) fn solve(run: &Run) -> Result<Solution> {
         time *= (1.1 * shortfall).clamp(1.3, 3.0);
     };
 
-    let mut solution =
-        summed(instance, &ensembles.iter_mut().map(|ensemble| &*ensemble.sums()).collect::<Vec<_>>(), stranded);
+    let mut solution = summed(instance, &ensembles.iter_mut().map(|ensemble| &*ensemble.sums()).collect::<Vec<_>>());
     (solution.summary.requests, solution.summary.seed) = (requests, Some(run.seed()));
     run.check_precision(
         &mut solution,
@@ -131,15 +131,18 @@ fn of_replications(sums: &[(f64, f64)]) -> Estimate {
     (share, (share * libm::expm1(interval::student(sums.len() - 1) * spread)).min(1.0))
 }
 
-fn summed(instance: &Instance, replications: &[&Sums], stranded: f64) -> Solution {
+fn summed(instance: &Instance, replications: &[&Sums]) -> Solution {
     let total = |of: &dyn Fn(&Sums) -> f64| replications.iter().map(|sums| of(sums)).sum::<f64>();
     let lost =
         |sums: &Sums, flow: usize| if instance.flows[flow].choices.is_empty() { sums.time } else { sums.blocked[flow] };
     let (time, arrivals) = (total(&|sums| sums.time), total(&|sums| sums.arrivals).max(f64::MIN_POSITIVE));
     let blocked = (0..instance.flows.len()).map(|flow| total(&|sums| lost(sums, flow)) / time);
-    let mut causes = std::array::from_fn(|cause| total(&|sums| sums.causes[cause]));
-    causes[Cause::Resource as usize] += stranded * time;
+    let stranded = instance.stranded();
+    let causes = std::array::from_fn(|cause| total(&|sums| sums.causes[cause]) + stranded[cause] * time);
     let mut solution = Solution::new("rare", blocked.collect(), causes);
+    let used = |fibre: usize| f64::from(instance.spectra.usable(fibre)) - total(&|sums| sums.free[fibre]) / time;
+    solution.used = instance.is_elaborate().then(|| (0..instance.spectra.slots.len()).map(used).collect());
+    solution.summary.moves = total(&|sums| sums.moved) / arrivals;
     let choices = instance.choices.iter().enumerate();
     solution.rerouted = choices
         .map(|(i, c)| total(&|sums| sums.rerouted[i]) / arrivals / instance.flows[c.flow as usize].share)

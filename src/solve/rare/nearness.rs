@@ -1,9 +1,13 @@
 //! How near a state is to blocking.
 
 use crate::allocate::instance::{Flow, Instance};
+use crate::allocate::placer::Placer;
+use crate::allocate::rule::Workspace;
+use crate::allocate::slots::any::AnySpectrum;
 use crate::allocate::slots::block::Layout;
 use crate::allocate::slots::spectrum::{Fibres, SlotBuffer, Spectrum};
 use crate::allocate::slots::words;
+use crate::model::limits;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
@@ -26,6 +30,7 @@ pub(super) struct Nearness<'a> {
     stretches: Vec<(&'a [u16], u32)>,
     /// The probes that have several routes.
     with_alternates: Vec<usize>,
+    is_elaborate: bool,
 }
 
 struct Probe {
@@ -38,7 +43,9 @@ fn probes(instance: &Instance) -> Vec<Probe> {
     let choices = |flow: &Flow| &instance.choices[flow.choices()];
     let fails_with = |hard: usize, easy: usize| {
         let (hard, easy) = (choices(&instance.flows[hard]), choices(&instance.flows[easy]));
-        hard.iter().all(|hard| easy.iter().any(|easy| easy.path == hard.path && easy.width <= hard.width))
+        hard.iter().all(|hard| {
+            easy.iter().any(|easy| (easy.path, easy.lane) == (hard.path, hard.lane) && easy.width <= hard.width)
+        })
     };
     let (mut probes, mut first) = (Vec::new(), 0);
     for pair in instance.flows.chunk_by(|a, b| a.pair == b.pair) {
@@ -76,10 +83,12 @@ fn stretches<'a>(instance: &'a Instance, choices: impl Iterator<Item = usize>) -
 impl<'a> Nearness<'a> {
     pub fn new(instance: &'a Instance<'a>) -> Self {
         let probes = probes(instance);
-        let (with_alternates, plain): (Vec<_>, Vec<_>) =
-            probes.iter().map(|probe| probe.flow).partition(|&flow| instance.flows[flow].choices.len() > 1);
+        let (with_alternates, plain): (Vec<_>, Vec<_>) = probes
+            .iter()
+            .map(|probe| probe.flow)
+            .partition(|&flow| instance.flows[flow].choices.len() > 1 || instance.is_elaborate());
         let stretches = stretches(instance, plain.into_iter().map(|flow| instance.flows[flow].choices().start));
-        Self { instance, probes, stretches, with_alternates }
+        Self { instance, probes, stretches, with_alternates, is_elaborate: instance.is_elaborate() }
     }
 
     /// The number of routes that a look at a state costs.
@@ -108,8 +117,16 @@ impl<'a> Nearness<'a> {
     }
 
     #[inline(always)]
-    fn room_of_flow<L: Layout>(&self, spectrum: &Spectrum<L>, buffer: &mut SlotBuffer<L>, flow: usize) -> (u32, bool) {
-        let (instance, mut total) = (self.instance, (0, true));
+    fn room_of_flow<L: Layout>(
+        &self,
+        spectrum: &Spectrum<L>,
+        workspace: &mut Workspace<L>,
+        flow: usize,
+    ) -> (u32, bool) {
+        if self.is_elaborate {
+            return self.elaborate_room(spectrum, &mut workspace.planner.placer, flow);
+        }
+        let (instance, buffer, mut total) = (self.instance, &mut workspace.buffer, (0, true));
         for choice in instance.flows[flow].choices() {
             let mut least = (u32::MAX, false);
             for segment in instance.segments(choice) {
@@ -121,21 +138,44 @@ impl<'a> Nearness<'a> {
         total
     }
 
+    /// With protection, two routes have the room of the tighter.
+    #[inline(never)]
+    fn elaborate_room(&self, spectrum: &dyn AnySpectrum, placer: &mut Placer, flow: usize) -> (u32, bool) {
+        let (instance, mut rooms) = (self.instance, [0; limits::ROUTES_PER_PAIR]);
+        for choice in instance.flows[flow].choices() {
+            let of_segment = |segment| {
+                placer.free_starts(spectrum, segment, instance.choices[choice].width);
+                START * words::count(&placer.starts) + GAP * words::run_count(&placer.starts)
+            };
+            rooms[instance.route_rank(choice) as usize] += instance.segments(choice).map(of_segment).min().unwrap_or(0);
+        }
+        let paths = instance.routes.pairs[instance.flows[flow].pair as usize].paths.clone();
+        let rooms = &rooms[..paths.len()];
+        let of_route = |(path, &room): (u32, &u32)| match instance.partners.get(path as usize) {
+            Some(partners) => {
+                (0..rooms.len()).filter(|rank| partners >> rank & 1 == 1).map(|rank| rooms[rank].min(room)).sum()
+            }
+            None => room,
+        };
+        let room = paths.zip(rooms).map(of_route).fold(0, u32::saturating_add).min(OPEN - 1);
+        (room, room == 0)
+    }
+
     /// Lower is nearer to blocking. The flows of each pair of which some are blocked go to `shut`.
     #[inline(always)]
     pub fn level<L: Layout>(
         &self,
         spectrum: &Spectrum<L>,
-        buffer: &mut SlotBuffer<L>,
+        workspace: &mut Workspace<L>,
         shut: &mut Vec<Range<usize>>,
     ) -> u32 {
         let (mut least, mut any_shut) = (u32::MAX, false);
         for &(fibres, width) in &self.stretches {
-            let (room, shut) = self.room(spectrum, buffer, fibres, width, least);
+            let (room, shut) = self.room(spectrum, &mut workspace.buffer, fibres, width, least);
             (least, any_shut) = (least.min(room), any_shut | shut);
         }
         for &flow in &self.with_alternates {
-            let (room, shut) = self.room_of_flow(spectrum, buffer, flow);
+            let (room, shut) = self.room_of_flow(spectrum, workspace, flow);
             (least, any_shut) = (least.min(room), any_shut | shut);
         }
         shut.clear();
@@ -143,7 +183,7 @@ impl<'a> Nearness<'a> {
             return least + OPEN;
         }
         for probe in &self.probes {
-            if shut.last() != Some(&probe.flows) && self.room_of_flow(spectrum, buffer, probe.flow).1 {
+            if shut.last() != Some(&probe.flows) && self.room_of_flow(spectrum, workspace, probe.flow).1 {
                 shut.push(probe.flows.clone());
             }
         }

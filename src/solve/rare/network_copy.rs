@@ -3,7 +3,8 @@
 //! Copies are split and their next jump is forced, so they draw their own events and have no source.
 //! They connect and release as a plain stream does.
 
-use crate::allocate::occupancy::{Connection, Occupancy, Witness};
+use crate::allocate::admission::Witness;
+use crate::allocate::occupancy::{Connection, Occupancy};
 use crate::allocate::rule::{Rule, Workspace};
 use crate::allocate::slots::block::Layout;
 use crate::solve::traffic::demand::Demand;
@@ -31,7 +32,7 @@ pub(super) struct NetworkCopy<L: Layout> {
 
 impl<L: Layout> NetworkCopy<L> {
     pub fn empty(dynamics: &Dynamics) -> Self {
-        Self { network: Occupancy::empty(dynamics.rule), connections: vec![Vec::new(); dynamics.leaving_rates.len()] }
+        Self { network: dynamics.rule.empty_network(), connections: vec![Vec::new(); dynamics.leaving_rates.len()] }
     }
 
     #[inline(always)]
@@ -62,15 +63,15 @@ impl<L: Layout> NetworkCopy<L> {
             let span = group.len() as f64 * rate;
             if point < span {
                 let connection = group.swap_remove(((point / rate) as usize).min(group.len() - 1));
-                self.network.release(rule, connection);
+                rule.release(&mut self.network, connection);
                 return false;
             }
             point = (point - span).max(0.0);
         }
         let flow = demand.flows.draw(random.word());
-        let admission = rule.admit(&self.network.spectrum, flow, workspace, &mut || random.word());
-        let connection = self.network.connect(rule, flow, admission, workspace, witness);
-        if connection != Connection::nothing(rule) {
+        let admission = rule.admit(&self.network, flow, workspace, &mut |count| random.below(count));
+        let connection = rule.connect(&mut self.network, flow, admission, workspace, witness);
+        if connection != rule.nothing() {
             self.connections[usize::from(demand.holding_of_flow[flow])].push(connection);
         }
         true

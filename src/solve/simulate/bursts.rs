@@ -19,7 +19,8 @@ impl Bursts {
     /// A fibre counts all traffic that may come to it, as the routes of a pair fill up together.
     pub fn expected(instance: &Instance) -> Self {
         // By fibre: the share of the requests; and their load, weighted by width² and by width² × holding time.
-        let (mut sums, mut last_pair) = (vec![[0.0; 4]; instance.slots.len()], vec![u32::MAX; instance.slots.len()]);
+        let links = instance.spectra.numbering.links;
+        let (mut sums, mut last_pair) = (vec![[0.0; 4]; links], vec![u32::MAX; links]);
         let routes = &instance.routes;
         // Of very many routes, evenly spread pairs stand for all.
         let stride = (routes.paths.iter().map(|path| path.hops as usize).sum::<usize>() / 20_000_000) | 1;
@@ -37,7 +38,7 @@ impl Bursts {
                 own.iter_mut().zip(terms).for_each(|(sum, term)| *sum += stride as f64 * term);
             }
             for &link in routes.pairs[pair as usize].paths.clone().flat_map(|path| routes.links_of(path as usize)) {
-                let fibre = usize::from(instance.fibre_of_link[usize::from(link)]);
+                let fibre = usize::from(instance.spectra.fibre_of_link[usize::from(link)]);
                 if std::mem::replace(&mut last_pair[fibre], pair) != pair {
                     sums[fibre].iter_mut().zip(own).for_each(|(sum, term)| *sum += term);
                 }

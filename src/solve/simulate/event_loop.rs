@@ -1,8 +1,10 @@
 //! The one event loop: a source of requests, offered to a copy of the network.
 
 use super::counts::Tally;
+use crate::allocate::ledger::Placement;
 use crate::allocate::occupancy::{Connection, Occupancy};
 use crate::allocate::rule::{Rule, Workspace};
+use crate::allocate::slots::any::AnySpectrum;
 use crate::allocate::slots::block::{Block, Layout};
 use crate::allocate::slots::cpu::{Cpu, LayoutJob};
 use crate::model::error::Result;
@@ -11,18 +13,22 @@ use crate::solve::traffic::random::Random;
 use crate::solve::traffic::source::{Arrival, Departure, Source};
 
 /// Hides the layout of the spectrum, so that only the loop is compiled for each.
-pub(super) trait AnyStream: Send {
+pub(in crate::solve) trait AnyStream: Send {
     fn offer(&mut self, requests: usize, tally: &mut Tally) -> Result<()>;
+    /// Of the request that was offered last.
+    fn last_seat(&self) -> u32;
+    /// Where the request of `flow` in a seat lies, unless it was blocked.
+    fn placement(&self, flow: usize, seat: u32) -> Option<Placement>;
 }
 
 /// `random` serves random fit, so that the traffic is the same under every rule.
-pub(super) fn stream<'a>(
+pub(in crate::solve) fn stream<'a>(
     rule: &'a Rule<'a>,
     source: Box<dyn Source + 'a>,
     random: Random,
     cpu: Cpu,
 ) -> Box<dyn AnyStream + 'a> {
-    cpu.with_layout(rule.instance.most_slots(), NewStream { rule, source, random })
+    cpu.with_layout(rule.instance.spectra.most_slots(), NewStream { rule, source, random })
 }
 
 struct NewStream<'a> {
@@ -36,9 +42,9 @@ impl<'a> LayoutJob for NewStream<'a> {
 
     fn run<L: Layout>(self) -> Self::Output {
         let Self { rule, source, random } = self;
-        let network = Occupancy::<L>::empty(rule);
-        let served = Served { rule, random, workspace: rule.workspace(&network.spectrum), network, held: Vec::new() };
-        let crowd = (4 * rule.instance.slots.iter().map(|&slots| slots as usize).sum::<usize>()).max(1 << 17);
+        let network = rule.empty_network::<L>();
+        let served = Served { rule, random, workspace: rule.workspace(&network), network, held: Vec::new() };
+        let crowd = (4 * rule.instance.spectra.slots.iter().map(|&slots| slots as usize).sum::<usize>()).max(1 << 17);
         Box::new(Stream { source, served, arrived: 0, departed: 0, crowd, unswept: 0 })
     }
 }
@@ -48,7 +54,7 @@ struct Served<'a, L: Layout> {
     rule: &'a Rule<'a>,
     random: Random,
     network: Occupancy<L>,
-    workspace: Workspace<L>,
+    workspace: Workspace<'a, L>,
     /// By seat.
     held: Vec<Connection>,
 }
@@ -59,7 +65,7 @@ fn depart<L: Layout>(rule: &Rule, network: &mut Occupancy<L>, held: &mut [Connec
     let leaving = held[seat];
     // Word by word: the heir has mostly just been written so, and one wide load would stall on that.
     *held[seat].words()[0] = *held[heir].words()[0];
-    network.release(rule, leaving);
+    rule.release(network, leaving);
     *held[seat].words()[1] = *held[heir].words()[1];
 }
 
@@ -82,8 +88,11 @@ impl<L: Layout> Served<'_, L> {
                 departed += 1;
             }
             let flow = arrival.flow as usize;
-            let admission = rule.admit_by(fit, &network.spectrum, flow, workspace, &mut || random.word());
-            held[arrival.seat as usize] = network.connect(rule, flow, admission, workspace, tally);
+            if fit.is_none() {
+                tally.look(network.spectrum.words(), network.spectrum.stride());
+            }
+            let admission = rule.admit_by(fit, network, flow, workspace, &mut |count| random.below(count));
+            held[arrival.seat as usize] = rule.connect(network, flow, admission, workspace, tally);
         }
     }
 
@@ -114,7 +123,7 @@ struct Stream<'a, L: Layout> {
 
 impl<L: Layout> Stream<'_, L> {
     fn next_batch(&mut self) {
-        let (nothing, served) = (Connection::nothing(self.served.rule), &mut self.served);
+        let (nothing, served) = (self.served.rule.nothing(), &mut self.served);
         served.depart_all(&self.source.batch().departures[self.departed..]);
         // In a vast overload the blocked requests would fill the memory. Dismissing them changes no probability.
         self.unswept += self.arrived;
@@ -154,5 +163,13 @@ impl<L: Layout> AnyStream for Stream<'_, L> {
             requests -= arrivals.len();
         }
         self.served.rule.pause(&mut self.served.workspace)
+    }
+
+    fn last_seat(&self) -> u32 {
+        self.source.batch().arrivals[self.arrived - 1].seat
+    }
+
+    fn placement(&self, flow: usize, seat: u32) -> Option<Placement> {
+        self.served.rule.placement(&self.served.network.ledger, flow, self.served.held[seat as usize])
     }
 }

@@ -1,8 +1,8 @@
 //! Plain simulation: independent streams that are lengthened until the interval is narrow enough.
 
 pub(super) mod bursts;
-mod counts;
-mod event_loop;
+pub(super) mod counts;
+pub(super) mod event_loop;
 pub(crate) mod interval;
 mod replications;
 pub(crate) mod run;
@@ -11,10 +11,21 @@ mod schedule;
 use super::solution::Solution;
 use crate::allocate::instance::Instance;
 use crate::allocate::rule::Rule;
-use crate::model::error::Result;
+use crate::model::defragmentation::Defragmentation;
+use crate::model::error::{Error, Result};
 use replications::Replications;
 use run::Run;
 use schedule::Schedule;
+pub(super) use schedule::requests_between_checks;
+
+pub(super) fn applies(instance: &Instance) -> Result<()> {
+    match instance.scenario.defragmentation {
+        Some(Defragmentation::Ideal(_)) => Err(Error::declined(
+            "defragmentation by \"ideal\" is a chain for exact() alone; to simulate, use \"repack\"",
+        )),
+        _ => Ok(()),
+    }
+}
 
 /// Lengthens the runs in step until each is precise enough.
 fn measure(all: &mut [Replications], schedule: Schedule) -> Result<()> {
@@ -54,6 +65,7 @@ pub(super) fn solve(run: &Run, can_split: bool) -> Result<Solution> {
 /// Two runs on one schedule, and the half-width of the difference of their blocking. When they stop
 /// does not depend on that difference, which would bias it.
 pub(super) fn solve_pair([a, b]: &[Run; 2], by_bandwidth: bool) -> Result<([Solution; 2], f64)> {
+    applies(a.instance).and(applies(b.instance))?;
     let (rules, schedule) = (
         [Rule::new(a.instance, a.control)?, Rule::new(b.instance, b.control)?],
         Schedule::new(a).and(Schedule::new(b)),
@@ -75,6 +87,7 @@ pub(super) fn brief_warmup(instance: &Instance) -> u64 {
 
 /// The blocking in one stream, without an interval: enough to rank scenarios on the same traffic.
 pub(super) fn glance(run: &Run, warmup: u64, by_bandwidth: bool) -> Result<f64> {
+    applies(run.instance)?;
     let (rule, requests) = (Rule::new(run.instance, run.control)?, run.options.requests.unwrap_or(warmup));
     if run.instance.is_idle() {
         return Ok(f64::from(run.instance.rate > 0.0));

@@ -5,11 +5,10 @@ use super::counts::{Counts, Tally};
 use super::event_loop::{self, AnyStream};
 use super::interval;
 use super::run::Run;
-use super::schedule::{MOST_STREAMS, Schedule};
+use super::schedule::{MOST_STREAMS, Schedule, requests_between_checks};
 use crate::allocate::instance::Flow;
 use crate::allocate::rule::Rule;
 use crate::model::error::Result;
-use crate::solve::reach::unreached_flows;
 use crate::solve::solution::{Estimate, Groups, Solution};
 use crate::solve::traffic;
 use rayon::prelude::*;
@@ -38,12 +37,7 @@ struct Progress<'a> {
 
 impl Progress<'_> {
     fn offer(&self, stream: &mut dyn AnyStream, requests: u64, tally: &mut Tally) -> Result<()> {
-        // Short enough for an interrupt to be seen at once, even on the longest routes.
-        let step: u64 = match &self.run.instance.scenario.policy {
-            Some(strategy) if strategy.program().is_none() => 16,
-            Some(_) => 256,
-            None => 2048,
-        };
+        let step = requests_between_checks(self.run.instance);
         let mut unreported = 0;
         for done in (0..requests).step_by(step as usize) {
             self.run.control.check()?;
@@ -73,7 +67,7 @@ impl<'a> Replications<'a> {
         });
         // Of several failures, that of the first stream is told, whatever the threads.
         let streams = warmed.collect::<Vec<Result<_>>>().into_iter().collect::<Result<_>>()?;
-        let counts = (0..schedule.streams).map(|_| Counts::zero(run.instance.flows.len())).collect();
+        let counts = (0..schedule.streams).map(|_| Counts::zero(run.instance)).collect();
         let bursts = Bursts::expected(run.instance);
         Ok(Self { run, schedule, bursts, streams, counts, rerouted: Mutex::default(), measured: 0 })
     }
@@ -126,8 +120,11 @@ impl<'a> Replications<'a> {
         let causes = std::array::from_fn(|cause| total(&|counts| counts.causes[cause]));
         let mut solution = Solution::new("simulate", blocked.collect(), causes);
         (solution.summary.requests, solution.summary.seed) = (self.measured, Some(self.run.seed()));
-        let unreached = unreached_flows(instance).fold(0.0, |sum, flow| sum + total(&|counts| counts.blocked[flow]));
-        solution.unreached = Some(unreached / total(&|counts| counts.requests).max(1.0));
+        solution.summary.moves = total(&|counts| counts.moved) / total(&|counts| counts.requests).max(1.0);
+        let (fibres, looks) = (0..instance.spectra.slots.len(), total(&|counts| counts.looks).max(1.0));
+        let used =
+            |fibre: usize| f64::from(instance.spectra.usable(fibre)) - total(&|counts| counts.free[fibre]) / looks;
+        solution.used = instance.is_elaborate().then(|| fibres.map(used).collect());
         let lists = self.rerouted.lock().unwrap_or_else(PoisonError::into_inner);
         let rerouted = |choice: usize| lists.iter().map(|list| list[choice]).sum::<u64>() as f64;
         solution.rerouted = instance

@@ -1,6 +1,7 @@
 //! How many streams a simulation has, how long they warm up, and when they give up.
 
 use super::run::Run;
+use crate::allocate::instance::Instance;
 use crate::model::check::grouped;
 use crate::model::holding::Holding;
 
@@ -28,6 +29,7 @@ impl Schedule {
         let default_cap: u64 = match instance.scenario.policy {
             Some(_) if instance.scenario.has_opaque_policy() => 5_000_000,
             Some(_) => 50_000_000,
+            None if instance.is_elaborate() => 50_000_000,
             None if instance.is_markov() => 500_000_000,
             None => 100_000_000,
         };
@@ -76,5 +78,15 @@ impl Schedule {
         (self.warmup < self.settling).then(|| {
             format!("the warm-up of {had} requests a stream may leave blocking too low; these holding times need warmup: {needs}")
         })
+    }
+}
+
+/// Few enough for an interrupt to be seen at once, even on the longest routes.
+pub(in crate::solve) fn requests_between_checks(instance: &Instance) -> u64 {
+    match &instance.scenario.policy {
+        Some(strategy) if strategy.program().is_none() => 16,
+        _ if instance.is_elaborate() => 32,
+        Some(_) => 256,
+        None => 2048,
     }
 }

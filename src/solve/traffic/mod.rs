@@ -6,6 +6,7 @@ mod calendar;
 pub(super) mod demand;
 mod jump_chain;
 pub(super) mod random;
+pub(super) mod recording;
 pub(super) mod source;
 mod variates;
 

@@ -17,6 +17,11 @@ impl Random {
         (self.0 >> 64) as u64
     }
 
+    #[inline(always)]
+    pub fn below(&mut self, count: u32) -> u32 {
+        crate::allocate::slots::words::scaled(self.word(), count.into()) as u32
+    }
+
     /// Two words for the price of one. Each is uniform, and their high halves are independent, which
     /// is all that shows in a choice among far fewer than 2^32 things.
     #[inline(always)]
