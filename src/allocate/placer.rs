@@ -26,6 +26,8 @@ pub(crate) struct Placer<'a> {
     pub starts: Vec<u64>,
     /// Whether a search has found windows that were free, and none that passed.
     pub(super) met_noise: bool,
+    /// Whether the last search has shown that no wider format has a window on its route and lane.
+    pub(super) is_hopeless: bool,
     one: Vec<u64>,
     fibres: Vec<u16>,
     probe: Probe,
@@ -34,7 +36,15 @@ pub(crate) struct Placer<'a> {
 impl<'a> Placer<'a> {
     pub fn new(instance: &'a Instance<'a>, stride: usize) -> Self {
         let (starts, one) = (vec![0; stride], vec![0; stride]);
-        Self { instance, starts, met_noise: false, one, fibres: Vec::new(), probe: Probe::default() }
+        Self {
+            instance,
+            starts,
+            met_noise: false,
+            is_hopeless: false,
+            one,
+            fibres: Vec::new(),
+            probe: Probe::default(),
+        }
     }
 
     /// Finds the starts at which each of `fibres` has `width` free slots on some strand.
@@ -48,15 +58,22 @@ impl<'a> Placer<'a> {
     }
 
     /// Finds the starts of a choice that are free and pass. With `lowest`, only the lowest of them is sure to.
-    #[inline]
+    #[inline(always)]
     pub(super) fn passing_starts(&mut self, scene: Scene, choice: usize, lowest: bool) -> bool {
         let (instance, width) = (self.instance, self.instance.choices[choice].width);
-        if !self.free_starts(scene.spectrum, instance.fibres(choice), width) {
+        self.is_hopeless = !self.free_starts(scene.spectrum, instance.fibres(choice), width);
+        if self.is_hopeless {
             return false;
         }
-        let Some(signals) = scene.signals else { return true };
+        scene.signals.is_none_or(|signals| self.keep_passing(scene, signals, choice, lowest))
+    }
+
+    #[inline(never)]
+    fn keep_passing(&mut self, scene: Scene, signals: &Signals, choice: usize, lowest: bool) -> bool {
+        let (instance, width) = (self.instance, self.instance.choices[choice].width);
         if instance.spectra.numbering.strands == 1 {
-            signals.filter(instance, choice, instance.fibres(choice), &mut self.starts, lowest, &mut self.probe);
+            self.is_hopeless =
+                !signals.filter(instance, choice, instance.fibres(choice), &mut self.starts, lowest, &mut self.probe);
         } else {
             // Each start has fibres of its own.
             let mut from = 0;
@@ -81,7 +98,7 @@ impl<'a> Placer<'a> {
     }
 
     /// Adds the pieces of a window of a choice, or else with conversion those of one on each segment.
-    #[inline]
+    #[inline(always)]
     pub(super) fn place(&mut self, scene: Scene, choice: usize, fit: Fit, pieces: &mut Vec<Piece>, draw: Draw) -> bool {
         if self.passing_starts(scene, choice, fit == Fit::First) {
             let start = words::chosen(fit, &self.starts, draw);

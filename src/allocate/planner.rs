@@ -3,7 +3,7 @@
 
 use super::admission::{Admission, Cause};
 use super::defragment::Mover;
-use super::instance::Instance;
+use super::instance::{Choice, Instance};
 use super::ledger::{Moves, Placement};
 use super::placer::{Draw, Placer, Scene};
 use super::policy::consult::{Adviser, Desk};
@@ -25,7 +25,7 @@ pub(crate) struct Planner<'a> {
 }
 
 /// The choices of a flow, route by route.
-pub(super) fn routes_of<'a>(instance: &'a Instance, flow: usize) -> impl Iterator<Item = Range<usize>> + Clone + 'a {
+fn routes_of<'a>(instance: &'a Instance, flow: usize) -> impl Iterator<Item = Range<usize>> + Clone + 'a {
     let all = instance.flows[flow].choices();
     let next = move |start: usize| {
         let path = instance.choices[start..all.end].first()?.path;
@@ -88,30 +88,41 @@ impl<'a> Planner<'a> {
         Ok(choice.map_or(Admission::NoRoom, |choice| self.listed(flow, choice)))
     }
 
-    #[inline]
     fn place_first(&mut self, scene: Scene, mut choices: Range<usize>, draw: Draw) -> Option<usize> {
-        let fit = self.instance.scenario.mode.fit;
-        choices.find(|&choice| self.placer.place(scene, choice, fit, &mut self.placement.pieces, draw))
+        let (fit, all) = (self.instance.scenario.mode.fit, &self.instance.choices);
+        while let Some(choice) = choices.next() {
+            if self.placer.place(scene, choice, fit, &mut self.placement.pieces, draw) {
+                return Some(choice);
+            } else if scene.signals.is_some() && self.placer.is_hopeless {
+                let is_wider = |other: &&Choice| (other.path, other.lane) == (all[choice].path, all[choice].lane);
+                choices.start += all[choices.clone()].iter().take_while(is_wider).count();
+            }
+        }
+        None
     }
 
     /// Routes that share no edge share no fibre, so each is placed as if alone.
     fn place_two(&mut self, scene: Scene, flow: usize, draw: Draw) -> Option<usize> {
-        let (instance, mut full) = (self.instance, 0_u128);
-        let (mut routes, bit) =
-            (routes_of(instance, flow), |route: &Range<usize>| 1 << instance.route_rank(route.start));
-        while let Some(route) = routes.next() {
-            let partners = instance.partners[instance.choices[route.start].path as usize] & !full & !(bit(&route) - 1);
-            if full & bit(&route) != 0 || partners == 0 {
+        let (instance, fit, all) =
+            (self.instance, self.instance.scenario.mode.fit, self.instance.flows[flow].choices());
+        let first_path = instance.routes.pairs[instance.flows[flow].pair as usize].paths.start;
+        // A bit for the rank of each route that is still worth a try.
+        let (mut open, bit) = (u128::MAX, |choice: usize| 1 << (instance.choices[choice].path - first_path));
+        for first in all.clone() {
+            let partners = instance.partners[instance.choices[first].path as usize] & open & !(bit(first) - 1);
+            if open & bit(first) == 0
+                || partners == 0
+                || !self.placer.place(scene, first, fit, &mut self.placement.pieces, draw)
+            {
                 continue;
             }
-            let Some(first) = self.place_first(scene, route, draw) else { continue };
-            for other in routes.clone().filter(|other| partners & bit(other) != 0) {
-                full |= bit(&other);
-                if let Some(second) = self.place_first(scene, other, draw) {
+            for second in (first + 1..all.end).filter(|&second| partners & bit(second) != 0) {
+                if self.placer.place(scene, second, fit, &mut self.placement.pieces, draw) {
                     self.placement.backup = Some(second as u32);
                     return Some(first);
                 }
             }
+            open &= !(partners | bit(first));
             self.placement.clear();
         }
         None

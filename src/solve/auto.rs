@@ -1,7 +1,7 @@
 //! Chooses the method that reaches the precision soonest.
 
 use super::options::Options;
-use super::simulate::run::{DEFAULT_PRECISION, Run};
+use super::simulate::run::Run;
 use super::solution::Solution;
 use super::{exact, rare, simulate};
 use crate::allocate::instance::Instance;
@@ -10,9 +10,6 @@ use crate::model::error::{ErrorKind, Result};
 
 /// A chain of this size is solved in well under a second.
 const QUICK_STATES: u64 = 300_000;
-/// Past this many plain requests, splitting is the quicker way.
-const PLAIN_REQUESTS: u64 = 100_000_000;
-const PILOT_REQUESTS: u64 = 10_000_000;
 
 /// By the method that the options name.
 pub(super) fn simulated(instance: &Instance, options: &Options, control: &Control) -> Result<Solution> {
@@ -44,14 +41,13 @@ pub(super) fn solve(
     if rare::applies(instance).is_err() {
         return simulated(instance, options, control);
     }
-    let pilot_cap = options.max_requests.map_or(PILOT_REQUESTS, |cap| cap.min(PILOT_REQUESTS));
-    let pilot = simulated(instance, &Options { max_requests: Some(pilot_cap), ..options.clone() }, control)?;
-    if pilot.summary.converged {
-        return Ok(pilot);
+    let run = Run::new(instance, options, control);
+    match simulate::solve_within(&run, true, rare::effort(&run)?)? {
+        Some(plain)
+            if plain.summary.converged || plain.groups.as_ref().is_some_and(|own| own.all.0 >= simulate::RARE) =>
+        {
+            Ok(plain)
+        }
+        _ => rare::solve(&run),
     }
-    let (bp, half_width) = pilot.groups.as_ref().map_or((0.0, 1.0), |groups| groups.all);
-    let shortfall = half_width / (bp * options.precision.unwrap_or(DEFAULT_PRECISION));
-    // Splitting gains nothing on common events, however fine the precision.
-    let rare = bp < 1e-4 && pilot_cap as f64 * shortfall * shortfall > PLAIN_REQUESTS as f64;
-    simulated(instance, &Options { rare: Some(rare), ..options.clone() }, control)
 }

@@ -28,6 +28,32 @@ struct Generator<'a, 'b> {
     exits: Vec<(u32, Block)>,
     /// Within an arm of a flattened branch: whether the arm counts.
     counts: Option<ir::Value>,
+    /// By variable: whether it only ever holds the links of the scored window.
+    holds_links: Vec<bool>,
+}
+
+fn is_links(node: &Node, program: &Program) -> bool {
+    let Node::Form(form) = node else { return false };
+    match (&form.op, &form.args[..]) {
+        (Op::Call(Function::RequireArray), [array]) => is_links(array, program),
+        (Op::Field(name), [Node::Form(owner)]) if let Op::Get(variable) = owner.op => {
+            name == "links" && program.typing.variables[variable as usize] == Type::of(Tag::Window)
+        }
+        _ => false,
+    }
+}
+
+fn holds_links(program: &Program, is_score: bool) -> Vec<bool> {
+    let mut holds = vec![is_score; program.typing.variables.len()];
+    holds[0] = false;
+    program.tree.walk(&mut |node| {
+        if let Node::Form(form) = node
+            && let Op::Let(variable) | Op::Set(variable) = form.op
+        {
+            holds[variable as usize] &= is_links(&form.args[0], program);
+        }
+    });
+    holds
 }
 
 /// Fills a function of the machine's address and the cancel flag's.
@@ -52,8 +78,17 @@ pub(super) fn generate<'a>(
     let variables = program.typing.variables.iter();
     let variables = variables.map(|known| [code.declare_var(I64), code.declare_var(register_type(known))]).collect();
     let (out, is_score) = (Emitter { code, machine, slot, leave }, program.typing.variables[0].may_be(Tag::Window));
-    let mut generator =
-        Generator { out, program, constants, is_score, cancelled, variables, exits: Vec::new(), counts: None };
+    let mut generator = Generator {
+        out,
+        program,
+        constants,
+        is_score,
+        cancelled,
+        variables,
+        exits: Vec::new(),
+        counts: None,
+        holds_links: holds_links(program, is_score),
+    };
     for (variable, offset) in generator.variables[0].into_iter().zip([0, offset_of!(Value, bits)]) {
         let argument = generator.out.register(offset_of!(Registers, value) + offset);
         generator.out.code.def_var(variable, argument);
@@ -246,6 +281,20 @@ impl Generator<'_, '_> {
         self.out.arrive(join, Type::of(Tag::Int))
     }
 
+    /// A link of the scored window is its own index.
+    fn link(&mut self, form: &Form, [links, index]: [Held; 2]) -> Held {
+        let (join, other) = (self.out.join(I64), self.out.code.create_block());
+        let hops = self.out.code.ins().band_imm_u(links.bits, i64::from(u32::MAX));
+        let within = self.out.code.ins().icmp(IntCC::UnsignedLessThan, index.bits, hops);
+        self.out.require(within, other);
+        self.out.jump(join, &index);
+        self.out.code.switch_to_block(other);
+        self.out.code.set_cold_block(other);
+        let link = self.out.apply(form, &[links, index], Type::of(Tag::Link));
+        self.out.jump(join, &link);
+        self.out.arrive(join, Type::of(Tag::Link))
+    }
+
     fn computed(&mut self, form: &Form) -> Held {
         let args = match (&form.op, &form.args[..]) {
             (Op::Call(Function::Index), [Node::Form(starts), index]) if matches!(&starts.op, Op::Field(name) if name == "starts") =>
@@ -257,6 +306,14 @@ impl Generator<'_, '_> {
                     return self.start_of_route(form, starts, owner, index);
                 }
                 vec![self.of_values(starts, vec![owner]), early.unwrap_or_else(|| self.node(index))]
+            }
+            (Op::Call(Function::Index), [array @ Node::Form(own), index]) if matches!(own.op, Op::Get(variable) if self.holds_links[variable as usize]) =>
+            {
+                let args = [self.node(array), self.node(index)];
+                if args[1].known == Type::of(Tag::Int) && args[0].known.tags == Type::of(Tag::Array).tags {
+                    return self.link(form, args);
+                }
+                args.into()
             }
             (_, args) => args.iter().map(|arg| self.node(arg)).collect(),
         };

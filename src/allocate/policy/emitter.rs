@@ -79,7 +79,7 @@ extern "C" fn power(machine: &mut Machine, x: f64, y: f64) -> f64 {
 }
 
 extern "C" fn relative_loss(machine: &Machine) -> f64 {
-    machine.offer.relative_loss(machine.window.unwrap_or_default())
+    machine.offer.relative_loss(machine.window().unwrap_or_default())
 }
 
 /// One item of a route's `starts`, without making that array; -1 if there is none.

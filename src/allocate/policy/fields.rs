@@ -74,7 +74,7 @@ impl Machine<'_> {
         let spot = match owner.tag {
             Tag::Link => self.spot_of_link(owner.bits),
             Tag::Route => Spot { route: owner.bits as usize, ..Spot::default() },
-            _ => self.window.unwrap_or_default(),
+            _ => self.window().unwrap_or_default(),
         };
         let (links, network) = (offer.links(spot.route), offer.network());
         let link = |hop: usize| network.links()[usize::from(links[hop])];
@@ -109,7 +109,7 @@ impl Machine<'_> {
             (Tag::Window | Tag::Route, "class") => Value { tag: Tag::Class, bits: 0 },
             (Tag::Link, "index") => whole(links[spot.hop].into()),
             (Tag::Link, "km") => or_unit(link(spot.hop).km),
-            (Tag::Link, "before" | "after") if self.window.is_none() => {
+            (Tag::Link, "before" | "after") if self.window().is_none() => {
                 return Err(format!(
                     "\"{name}\" needs a window, so only the links in a score have it; use gaps or is_free(slot)"
                 ));

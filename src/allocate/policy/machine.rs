@@ -146,9 +146,8 @@ pub(super) struct Machine<'a> {
     pub constants: &'a Constants,
     pub scratch: &'a mut Scratch,
     pub cancelled: &'a AtomicBool,
-    /// The window that is scored; nothing for a policy.
-    pub window: Option<Spot>,
-    /// Of its route.
+    /// Of the window that is scored; nothing for a policy.
+    route: Option<usize>,
     fibres: &'a [u16],
     pub stop: Option<Stop>,
 }
@@ -168,7 +167,7 @@ impl<'a> Machine<'a> {
             value: Value::UNIT,
             site: 0,
         };
-        Self { registers, offer, constants, scratch, cancelled, window: None, fibres: &[], stop: None }
+        Self { registers, offer, constants, scratch, cancelled, route: None, fibres: &[], stop: None }
     }
 
     #[inline(always)]
@@ -189,10 +188,11 @@ impl<'a> Machine<'a> {
     #[inline(always)]
     pub fn begin_score(&mut self, spot: Spot, is_new_route: bool) {
         self.begin(Value { tag: Tag::Window, bits: 0 });
-        (self.window, self.registers.window[0]) = (Some(spot), spot.start.into());
+        self.registers.window[0] = spot.start.into();
         if is_new_route {
             let route = self.offer.route(spot.route);
             self.registers.window = [spot.start, route.width, route.rank, route.span.hops].map(u64::from);
+            self.route = Some(spot.route);
             self.fibres = &self.offer.fibres[route.span.span()];
         }
         if self.constants.reads_use || self.constants.reads_runs {
@@ -228,12 +228,18 @@ impl<'a> Machine<'a> {
         self.registers.links = rows.as_ptr();
     }
 
+    /// The one that is scored.
+    #[inline(always)]
+    pub fn window(&self) -> Option<Spot> {
+        self.route.map(|route| Spot { route, hop: 0, start: self.registers.window[0] as u32 })
+    }
+
     /// A link is its route × 2^16 plus its hop; those of the scored window leave the route out.
     #[inline(always)]
     pub fn spot_of_link(&self, bits: u64) -> Spot {
         Spot {
             hop: usize::from(bits as u16),
-            ..self.window.unwrap_or(Spot { route: (bits >> 16) as usize, ..Spot::default() })
+            ..self.window().unwrap_or(Spot { route: (bits >> 16) as usize, ..Spot::default() })
         }
     }
 }

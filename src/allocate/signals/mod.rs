@@ -25,6 +25,7 @@ pub(super) struct Probe {
     noise: noise::Probe,
     /// Connections, and what a new one would add to each.
     disturbed: Vec<(u16, i64)>,
+    allowed: Vec<u64>,
 }
 
 impl Signals {
@@ -59,7 +60,7 @@ impl Signals {
     }
 
     /// Keeps the free `starts` at which a signal of this choice passes on `fibres`, and all others still do.
-    /// With `lowest`, those above the first such start may stay untested.
+    /// With `lowest`, those above the first such start may stay untested. Tells whether a wider signal has any hope.
     pub(super) fn filter(
         &self,
         instance: &Instance,
@@ -68,18 +69,28 @@ impl Signals {
         starts: &mut [u64],
         lowest: bool,
         probe: &mut Probe,
-    ) {
-        let limits = instance.limits(choice);
+    ) -> bool {
+        let (limits, band) = (instance.limits(choice), instance.band(choice));
         self.cpu.vectorised(
             #[inline(always)]
             || {
                 if let Some(crosstalk) = &self.crosstalk {
+                    crosstalk.spare_others(fibres, limits.signal, starts, &mut probe.allowed);
+                }
+                if let Some(noise) = &self.noise {
+                    noise.spare_others(fibres, band, limits.signal, starts, &mut probe.noise);
+                }
+                if words::is_empty(starts) {
+                    return false;
+                }
+                if let Some(crosstalk) = &self.crosstalk {
                     crosstalk.filter(fibres, limits, starts, lowest && self.noise.is_none(), &mut probe.disturbed);
                 }
-                if let Some(noise) = self.noise.as_ref().filter(|_| !words::is_empty(starts)) {
-                    noise.filter(fibres, instance.band(choice), limits, starts, lowest, &mut probe.noise);
+                if let Some(noise) = &self.noise {
+                    noise.filter(fibres, band, limits, starts, lowest, &mut probe.noise);
                 }
+                true
             },
-        );
+        )
     }
 }

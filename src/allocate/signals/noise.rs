@@ -174,7 +174,6 @@ impl Noise {
         probe: &mut Probe,
     ) {
         let own = self.newcomer(fibres.iter().copied(), band, limits);
-        self.spare_others(fibres, limits.signal, own.band.model.slots, starts, &mut probe.shared);
         let mut from = 0;
         while let Some(low) = words::next(starts, from).filter(|_| own.is_fragile()) {
             from = low + words::run_from(starts, low);
@@ -195,8 +194,8 @@ impl Noise {
 
     /// Takes out the starts that are too near a fragile connection.
     #[inline(always)]
-    fn spare_others(&self, fibres: &[u16], signal: u32, slots: u32, starts: &mut [u64], shared: &mut Vec<i64>) {
-        let tables = &*self.tables;
+    pub fn spare_others(&self, fibres: &[u16], band: usize, signal: u32, starts: &mut [u64], probe: &mut Probe) {
+        let (tables, slots, shared) = (&*self.tables, self.tables.bands[band].model.slots, &mut probe.shared);
         shared.resize(shared.len().max(self.slack.len()), 0);
         for fibre in fibres.iter().map(|&fibre| usize::from(fibre)) {
             self.fragile[fibre].iter().for_each(|victim| shared[victim.row as usize] += tables.fibres[fibre].1);

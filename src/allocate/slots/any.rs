@@ -72,10 +72,7 @@ impl<L: Layout> AnySpectrum for Spectrum<L> {
             #[inline(always)]
             move || {
                 for piece in pieces {
-                    match free {
-                        true => self.release(piece.fibre, piece.start.into(), piece.width.into()),
-                        false => self.take(piece.fibre, piece.start.into(), piece.width.into()),
-                    }
+                    self.mark_one(piece.fibre, piece.start.into(), piece.width.into(), free);
                 }
             },
         );

@@ -215,6 +215,7 @@ impl<L: Layout> Spectrum<L> {
             (some, own) = (some.or(found), next);
         }
         if width > NARROW {
+            std::hint::cold_path();
             return words::lengthen(&mut starts[..size * self.per_fibre()], NARROW, width);
         }
         some.filled_words() != 0
@@ -255,6 +256,17 @@ impl<L: Layout> Spectrum<L> {
     #[inline(always)]
     pub fn release(&mut self, fibres: impl Fibres, start: u32, width: u32) {
         self.mark::<true>(fibres, start, width);
+    }
+
+    /// As `take` or `release`, with one store where those make four.
+    #[inline(always)]
+    pub fn mark_one(&mut self, fibre: u16, start: u32, width: u32, free: bool) {
+        if L::MANY {
+            return if free { self.release(fibre, start, width) } else { self.take(fibre, start, width) };
+        }
+        let (window, own) =
+            (L::Block::below(start + width).without(L::Block::below(start)), &mut self.free[usize::from(fibre)]);
+        *own = if free { own.or(window) } else { own.without(window) };
     }
 
     /// Whole blocks are written: a later load of one cannot be served from a narrower store.

@@ -44,13 +44,13 @@ pub(crate) fn remove(set: &mut [u64], slots: std::ops::Range<u32>) {
 }
 
 /// Of the starts of runs of `length`, keeps those of runs of `wanted`. Tells whether any is left.
-#[cold]
+#[inline]
 pub(crate) fn lengthen(starts: &mut [u64], mut length: u32, wanted: u32) -> bool {
     while length < wanted {
         let by = (wanted - length).min(length).min(63);
-        for index in 0..starts.len() {
-            starts[index] &= starts[index] >> by | starts.get(index + 1).map_or(0, |above| above << (64 - by));
-        }
+        starts
+            .iter_mut()
+            .rfold(0, |above: u64, word| std::mem::replace(word, *word & (*word >> by | above << (64 - by))));
         length += by;
     }
     !is_empty(starts)

@@ -97,6 +97,7 @@ struct Ensemble<'a, L: Layout> {
     /// Copies much less likely than the blocking itself add nothing, and share one level.
     floor: f64,
     shut: Vec<std::ops::Range<usize>>,
+    tightest: usize,
     workspace: Workspace<'a, L>,
     spare: Vec<Member>,
 }
@@ -120,6 +121,7 @@ impl<'a> LayoutJob for NewEnsemble<'a> {
             sums: Sums::zero(dynamics.rule.instance),
             floor: DEEPEST,
             shut: Vec::new(),
+            tightest: 0,
             spare: Vec::new(),
         })
     }
@@ -173,6 +175,14 @@ impl<L: Layout> Ensemble<'_, L> {
         self.sums.clock += (self.sums.time - time_before) * jumps as f64;
     }
 
+    #[inline(never)]
+    fn advance_fast(&mut self, jumps: usize) {
+        L::Block::compiled(
+            #[inline(always)]
+            || self.advance(jumps),
+        );
+    }
+
     #[inline(always)]
     fn observe(&mut self, copy: usize, weight: f64) -> u32 {
         let (rule, seen) = (self.dynamics.rule, &self.pool[copy]);
@@ -181,7 +191,7 @@ impl<L: Layout> Ensemble<'_, L> {
         self.sums.time += time;
         let fibres = self.sums.free.iter_mut().zip(0..);
         fibres.for_each(|(sum, fibre)| *sum += time * f64::from(words::count(spectrum.fibre(fibre))));
-        let level = self.nearness.level(spectrum, &mut self.workspace, &mut self.shut);
+        let level = self.nearness.level(spectrum, &mut self.workspace, &mut self.shut, &mut self.tightest);
         // A policy that may refuse has to be asked about every flow; any other blocks just what does not fit.
         let may_refuse = instance.scenario.policy.as_ref().is_some_and(|strategy| strategy.may_refuse());
         if may_refuse {
@@ -240,6 +250,8 @@ impl<L: Layout> Ensemble<'_, L> {
 
 /// Hides the layout of the spectrum, so that only a round is compiled for each.
 pub(super) trait AnyEnsemble: Send {
+    /// Moves the one copy that there is before the first round.
+    fn settle(&mut self, jumps: usize);
     fn round(&mut self, jumps: usize) -> Result<()>;
     fn sums(&mut self) -> &mut Sums;
 }
@@ -254,11 +266,15 @@ pub(super) fn new<'a>(
 }
 
 impl<L: Layout> AnyEnsemble for Ensemble<'_, L> {
+    fn settle(&mut self, jumps: usize) {
+        self.advance_fast(jumps);
+        // The first of many jumps may have been followed both ways.
+        self.members.drain(1..).for_each(|member| self.idle.push(member.copy));
+        (self.members[0].weight, self.sums) = (1.0, Sums::zero(self.dynamics.rule.instance));
+    }
+
     fn round(&mut self, jumps: usize) -> Result<()> {
-        L::Block::compiled(
-            #[inline(always)]
-            || self.advance(jumps),
-        );
+        self.advance_fast(jumps);
         self.dynamics.rule.pause(&mut self.workspace)?;
         self.resample();
         if self.sums.lost() > 0.0 {

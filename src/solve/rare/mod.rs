@@ -20,6 +20,8 @@ const REPLICATIONS: usize = 24;
 /// In units of the longest mean holding time.
 const BURN_IN: f64 = 12.0;
 const LEAST_MEASURED: f64 = 20.0;
+/// By how much these may shrink.
+const MOST_HASTE: f64 = 4.0;
 /// Simulated requests, over all copies.
 const DEFAULT_CAP: u64 = 1_000_000_000;
 
@@ -64,25 +66,64 @@ fn jumps_per_round(instance: &Instance) -> usize {
     ((0.4 * per_fibre / busiest) as usize).min(2_000) | 1
 }
 
+/// How the ensembles of a scenario spend their time.
+struct Pace {
+    jumps: usize,
+    /// The jumps of a lone copy from which each begins.
+    settling: u64,
+    burn_in: f64,
+    least_time: f64,
+    /// The work for each request, in plain requests. Looking at every route can cost more than the jumps between two looks.
+    cost: u64,
+}
+
+impl Pace {
+    fn new(instance: &Instance, nearness: &Nearness) -> Self {
+        let longest =
+            instance.active_classes().into_iter().map(|class| instance.mean_holding(class)).fold(0.0, f64::max);
+        // At a tiny load the empty network takes up the time, and a connection stands for a step.
+        let (jumps, unit) = (jumps_per_round(instance), longest.max(1.0 / instance.rate));
+        // A large, busy network has many places that come near to blocking, each in its own time.
+        let haste =
+            (instance.spectra.numbering.links as f64 / 10.0).min(instance.rate * unit / 50.0).clamp(1.0, MOST_HASTE);
+        Self {
+            jumps,
+            settling: (2.0 * instance.rate * unit * BURN_IN * (1.0 - 1.0 / haste)) as u64,
+            burn_in: BURN_IN * unit / haste + 20.0 / instance.rate,
+            least_time: LEAST_MEASURED * unit / haste,
+            cost: (nearness.size() as u64 / (2 * jumps as u64)).max(1) + 8 / jumps as u64,
+        }
+    }
+}
+
+/// About how many plain requests take as long as this method does near a blocking of 1e-6.
+pub(super) fn effort(run: &Run) -> Result<f64> {
+    /// The copies of an ensemble, and the precision that its least time gives.
+    const COPIES: f64 = 250.0;
+    const FIRST_PRECISION: f64 = 0.09;
+    let rule = Rule::new(run.instance, run.control)?;
+    let pace = Pace::new(run.instance, &Nearness::new(&rule));
+    let time = pace.burn_in + pace.least_time * (FIRST_PRECISION / run.precision()).powi(2).max(1.0);
+    Ok(REPLICATIONS as f64 * COPIES * time * run.instance.rate * (4 + pace.cost) as f64)
+}
+
 pub(super) fn solve(run: &Run) -> Result<Solution> {
     let (instance, options) = (run.instance, run.options);
     applies(instance)?;
-    let (rule, nearness) = (Rule::new(instance, run.control)?, Nearness::new(instance));
-    let dynamics = Dynamics::new(&rule, &run.demand);
-    let jumps = jumps_per_round(instance);
-    let longest = instance.active_classes().into_iter().map(|class| instance.mean_holding(class)).fold(0.0, f64::max);
-    // At a tiny load the empty network takes up the time, and a connection stands for a step.
-    let unit = longest.max(1.0 / instance.rate);
-    let burn_in =
-        options.warmup.map_or(BURN_IN * unit + 20.0 / instance.rate, |requests| requests as f64 / instance.rate);
-    // Looking at every route can cost more than the jumps between two looks.
-    let look_cost = (nearness.size() as u64 / (2 * jumps as u64)).max(1) + 8 / jumps as u64;
+    let rule = Rule::new(instance, run.control)?;
+    let (nearness, dynamics) = (Nearness::new(&rule), Dynamics::new(&rule, &run.demand));
+    let Pace { jumps, settling, burn_in, least_time: mut time, cost: look_cost } = Pace::new(instance, &nearness);
+    let burn_in = options.warmup.map_or(burn_in, |requests| requests as f64 / instance.rate);
     let cap = options.requests.or(options.max_requests).unwrap_or(DEFAULT_CAP / look_cost);
     let share = |requests: u64| requests.div_ceil(REPLICATIONS as u64);
 
     run.control.report("warming up", 0.0);
     let warmed = (0..REPLICATIONS).into_par_iter().map(|index| {
         let mut ensemble = ensemble::new(&dynamics, &nearness, run.random(index)[0].clone(), run.cpu);
+        for _ in 0..settling.min(2 * share(DEFAULT_CAP)).div_ceil(1024) {
+            run.control.check()?;
+            ensemble.settle(1024);
+        }
         run_until(&mut *ensemble, run, jumps, burn_in, share(cap.max(DEFAULT_CAP / look_cost)))?;
         let settled = std::mem::replace(ensemble.sums(), Sums::zero(instance)).clock >= burn_in;
         Ok((ensemble, settled))
@@ -90,7 +131,6 @@ pub(super) fn solve(run: &Run) -> Result<Solution> {
     let (mut ensembles, settled): (Vec<_>, Vec<_>) = warmed.collect::<Result<Vec<_>>>()?.into_iter().unzip();
 
     let stranded: f64 = instance.flows.iter().filter(|flow| flow.choices.is_empty()).map(|flow| flow.share).sum();
-    let mut time = LEAST_MEASURED * unit;
     let (estimate, requests) = loop {
         let each = ensembles.par_iter_mut().with_max_len(1);
         each.try_for_each(|ensemble| run_until(&mut **ensemble, run, jumps, time, share(cap)))?;

@@ -2,7 +2,7 @@
 
 use crate::allocate::instance::{Flow, Instance};
 use crate::allocate::placer::Placer;
-use crate::allocate::rule::Workspace;
+use crate::allocate::rule::{Rule, Workspace};
 use crate::allocate::slots::any::AnySpectrum;
 use crate::allocate::slots::block::Layout;
 use crate::allocate::slots::spectrum::{Fibres, SlotBuffer, Spectrum};
@@ -22,6 +22,7 @@ const OPEN: u32 = 1 << 30;
 
 /// The places at which blocking shows first.
 pub(super) struct Nearness<'a> {
+    rule: &'a Rule<'a>,
     instance: &'a Instance<'a>,
     /// For each pair, the flows of which one is blocked whenever any is.
     probes: Vec<Probe>,
@@ -30,7 +31,6 @@ pub(super) struct Nearness<'a> {
     stretches: Vec<(&'a [u16], u32)>,
     /// The probes that have several routes.
     with_alternates: Vec<usize>,
-    is_elaborate: bool,
 }
 
 struct Probe {
@@ -81,20 +81,23 @@ fn stretches<'a>(instance: &'a Instance, choices: impl Iterator<Item = usize>) -
 }
 
 impl<'a> Nearness<'a> {
-    pub fn new(instance: &'a Instance<'a>) -> Self {
-        let probes = probes(instance);
+    pub fn new(rule: &'a Rule<'a>) -> Self {
+        let (instance, probes) = (rule.instance, probes(rule.instance));
         let (with_alternates, plain): (Vec<_>, Vec<_>) = probes
             .iter()
             .map(|probe| probe.flow)
             .partition(|&flow| instance.flows[flow].choices.len() > 1 || instance.is_elaborate());
         let stretches = stretches(instance, plain.into_iter().map(|flow| instance.flows[flow].choices().start));
-        Self { instance, probes, stretches, with_alternates, is_elaborate: instance.is_elaborate() }
+        Self { rule, instance, probes, stretches, with_alternates }
     }
 
     /// The number of routes that a look at a state costs.
     pub fn size(&self) -> usize {
-        self.stretches.len()
-            + self.with_alternates.iter().map(|&flow| self.instance.flows[flow].choices.len()).sum::<usize>()
+        let tried = |&flow: &usize| match self.instance.flows[flow].choices.len() {
+            count if self.rule.is_elaborate => 2 * count,
+            count => count.div_ceil(2) + 1,
+        };
+        self.stretches.len() + self.with_alternates.iter().map(tried).sum::<usize>()
     }
 
     /// About the traffic that it takes to shut a stretch, and whether it is shut. Beyond `enough` it is not worked out.
@@ -116,24 +119,34 @@ impl<'a> Nearness<'a> {
         (START * count + GAP * words::run_count(starts) + SLOT * free, count == 0)
     }
 
+    /// Over all its routes. It stops at the first open one that brings the sum to `enough`.
     #[inline(always)]
     fn room_of_flow<L: Layout>(
         &self,
         spectrum: &Spectrum<L>,
         workspace: &mut Workspace<L>,
         flow: usize,
+        enough: u32,
     ) -> (u32, bool) {
-        if self.is_elaborate {
+        if self.rule.is_elaborate {
             return self.elaborate_room(spectrum, &mut workspace.planner.placer, flow);
         }
-        let (instance, buffer, mut total) = (self.instance, &mut workspace.buffer, (0, true));
-        for choice in instance.flows[flow].choices() {
+        let (instance, choices, buffer, mut total) =
+            (self.instance, &self.rule.choices, &mut workspace.buffer, (0, true));
+        for (rank, part) in choices.of(flow).iter().enumerate() {
             let mut least = (u32::MAX, false);
-            for segment in instance.segments(choice) {
-                let (room, shut) = self.room(spectrum, buffer, segment, instance.choices[choice].width, least.0);
-                least = (least.0.min(room), least.1 | shut);
+            if instance.scenario.mode.conversion {
+                for segment in instance.segments(self.rule.choice(flow, rank)) {
+                    let (room, shut) = self.room(spectrum, buffer, segment, part.width(), least.0);
+                    least = (least.0.min(room), least.1 | shut);
+                }
+            } else {
+                least = self.room(spectrum, buffer, choices.fibres(part), part.width(), u32::MAX);
             }
             total = (total.0 + least.0, total.1 & least.1);
+            if total.0 >= enough && !total.1 {
+                break;
+            }
         }
         total
     }
@@ -168,14 +181,18 @@ impl<'a> Nearness<'a> {
         spectrum: &Spectrum<L>,
         workspace: &mut Workspace<L>,
         shut: &mut Vec<Range<usize>>,
+        tightest: &mut usize,
     ) -> u32 {
         let (mut least, mut any_shut) = (u32::MAX, false);
         for &(fibres, width) in &self.stretches {
             let (room, shut) = self.room(spectrum, &mut workspace.buffer, fibres, width, least);
             (least, any_shut) = (least.min(room), any_shut | shut);
         }
-        for &flow in &self.with_alternates {
-            let (room, shut) = self.room_of_flow(spectrum, workspace, flow);
+        // The flow that was tightest in the last copy mostly sets a low bar at once.
+        let count = self.with_alternates.len();
+        for index in (*tightest..count).chain(0..*tightest) {
+            let (room, shut) = self.room_of_flow(spectrum, workspace, self.with_alternates[index], least);
+            *tightest = if room < least { index } else { *tightest };
             (least, any_shut) = (least.min(room), any_shut | shut);
         }
         shut.clear();
@@ -183,7 +200,7 @@ impl<'a> Nearness<'a> {
             return least + OPEN;
         }
         for probe in &self.probes {
-            if shut.last() != Some(&probe.flows) && self.room_of_flow(spectrum, workspace, probe.flow).1 {
+            if shut.last() != Some(&probe.flows) && self.room_of_flow(spectrum, workspace, probe.flow, 0).1 {
                 shut.push(probe.flows.clone());
             }
         }

@@ -18,6 +18,9 @@ use run::Run;
 use schedule::Schedule;
 pub(super) use schedule::requests_between_checks;
 
+/// Splitting gains nothing on commoner events, however fine the precision.
+pub(super) const RARE: f64 = 1e-4;
+
 pub(super) fn applies(instance: &Instance) -> Result<()> {
     match instance.scenario.defragmentation {
         Some(Defragmentation::Ideal(_)) => Err(Error::declined(
@@ -27,25 +30,34 @@ pub(super) fn applies(instance: &Instance) -> Result<()> {
     }
 }
 
-/// Lengthens the runs in step until each is precise enough.
-fn measure(all: &mut [Replications], schedule: Schedule) -> Result<()> {
+/// Lengthens the runs in step until each is precise enough. Gives up, with false, once a rare blocking
+/// would take more than `budget` requests even if it were at the top of its interval.
+fn measure(all: &mut [Replications], schedule: Schedule, budget: f64) -> Result<bool> {
     let (mut length, mut goal) = (schedule.first_length, schedule.cap as f64);
     loop {
         all.iter_mut().try_for_each(|streams| streams.lengthen(length, goal))?;
         let shortfall = all.iter().map(|streams| streams.run.shortfall(streams.estimate())).fold(0.0, f64::max);
-        if length >= schedule.cap || shortfall <= 1.0 {
-            return Ok(());
+        let (bp, half_width) = all[0].estimate();
+        // The blocked requests that it takes: by the spread so far, or where that says little in short bursts.
+        let events =
+            if half_width < 0.3 * bp { length as f64 * bp * shortfall } else { 6.0 / all[0].run.precision().powi(2) };
+        let hopeful = events / (bp + half_width);
+        if shortfall > 1.0 && bp < RARE && hopeful - length as f64 > budget {
+            return Ok(false);
+        } else if length >= schedule.cap || shortfall <= 1.0 {
+            return Ok(true);
         }
         goal = (1.2 * length as f64 * shortfall).min(schedule.cap as f64);
         // A little past the forecast, but not far on few events.
-        length = ((length as f64 * (1.1 * shortfall).clamp(1.2, 8.0)).ceil() as u64).min(schedule.cap);
+        let most = if half_width > 0.5 * bp { 3.0 } else { 8.0 };
+        length = ((length as f64 * (1.1 * shortfall).clamp(1.2, most)).ceil() as u64).min(schedule.cap);
     }
 }
 
 fn concluded(streams: Replications, cap: u64, can_split: bool) -> Solution {
     let (run, estimate) = (streams.run, streams.estimate());
     let mut solution = streams.into_solution();
-    let mend = match (can_split && estimate.0 < 1e-4, run.options.requests) {
+    let mend = match (can_split && estimate.0 < RARE, run.options.requests) {
         (true, _) => "simulate(#{rare: true}) reaches lower",
         (false, Some(_)) => "raise requests",
         (false, None) => "raise max_requests",
@@ -56,10 +68,16 @@ fn concluded(streams: Replications, cap: u64, can_split: bool) -> Solution {
 
 /// With `can_split`, the rare-event method is what a run that falls short recommends.
 pub(super) fn solve(run: &Run, can_split: bool) -> Result<Solution> {
+    solve_within(run, can_split, f64::INFINITY).map(|solution| solution.expect("there is no budget"))
+}
+
+/// Nothing if the blocking is rare, and would take more than `budget` further requests or than the cap.
+pub(super) fn solve_within(run: &Run, can_split: bool, budget: f64) -> Result<Option<Solution>> {
     let (rule, schedule) = (Rule::new(run.instance, run.control)?, Schedule::new(run));
     let mut streams = Replications::warmed_up(run, &rule, schedule)?;
-    measure(std::slice::from_mut(&mut streams), schedule)?;
-    Ok(concluded(streams, schedule.cap, can_split))
+    let budget = if budget.is_finite() { budget.min(schedule.cap as f64) } else { budget };
+    let is_done = measure(std::slice::from_mut(&mut streams), schedule, budget)?;
+    Ok(is_done.then(|| concluded(streams, schedule.cap, can_split)))
 }
 
 /// Two runs on one schedule, and the half-width of the difference of their blocking. When they stop
@@ -71,7 +89,7 @@ pub(super) fn solve_pair([a, b]: &[Run; 2], by_bandwidth: bool) -> Result<([Solu
         Schedule::new(a).and(Schedule::new(b)),
     );
     let mut both = [Replications::warmed_up(a, &rules[0], schedule)?, Replications::warmed_up(b, &rules[1], schedule)?];
-    measure(&mut both, schedule)?;
+    measure(&mut both, schedule, f64::INFINITY)?;
     let burst = both[0].bursts.length(1.0).max(both[1].bursts.length(1.0));
     let half_width = interval::of_difference(&both[0].totals(by_bandwidth), &both[1].totals(by_bandwidth), burst);
     Ok((both.map(|streams| concluded(streams, schedule.cap, false)), half_width))

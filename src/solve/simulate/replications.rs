@@ -134,14 +134,18 @@ impl<'a> Replications<'a> {
             .map(|(i, choice)| rerouted(i) / offered[choice.flow as usize])
             .collect();
         solution.groups = Some(Groups::estimate(instance, |members| {
-            let (mut sums, mut share, mut can_fit) = ([(0.0, 0.0); MOST_STREAMS], 0.0, false);
-            for (flow, weight) in members {
-                share += instance.flows[flow].share;
-                can_fit |= !instance.flows[flow].choices.is_empty();
-                for (sum, counts) in sums.iter_mut().zip(streams) {
-                    sum.0 += weight * counts.blocked[flow] as f64;
-                    sum.1 += weight * counts.offered(flow) as f64;
-                }
+            let (members, mut sums): (Vec<_>, _) = (members.collect(), [(0.0, 0.0); MOST_STREAMS]);
+            let flows = members.iter().map(|&(flow, _)| &instance.flows[flow]);
+            let (share, can_fit) =
+                (flows.clone().map(|flow| flow.share).sum(), flows.clone().any(|flow| !flow.choices.is_empty()));
+            for (sum, counts) in sums.iter_mut().zip(streams) {
+                let add = |sum: (f64, f64), &(flow, weight): &(usize, f64)| {
+                    (
+                        sum.0 + weight * counts.blocked[flow] as i64 as f64,
+                        sum.1 + weight * counts.offered(flow) as i64 as f64,
+                    )
+                };
+                *sum = members.iter().fold(*sum, add);
             }
             if can_fit { interval::of_counts(&sums[..streams.len()], self.bursts.length(share)) } else { (1.0, 0.0) }
         }));

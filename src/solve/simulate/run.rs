@@ -45,7 +45,7 @@ impl<'a> Run<'a> {
         [0, 16].map(|first| Random::new(std::array::from_fn(|i| digest[first + i])))
     }
 
-    fn precision(&self) -> f64 {
+    pub fn precision(&self) -> f64 {
         self.options.precision.unwrap_or(DEFAULT_PRECISION)
     }
 
