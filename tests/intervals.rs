@@ -3,7 +3,7 @@
 mod common;
 
 use common::*;
-use eonscript::{Class, Holding, Scenario, Solver};
+use eonscript::{Class, Holding, Network, RouteOrder, Scenario, Solver};
 use rayon::prelude::*;
 
 fn rare(precision: f64) -> Solver {
@@ -116,6 +116,17 @@ fn rare_event_intervals_cover() {
     {
         assert_coverage(&rare(0.2), &loaded_to(&scenario(name, slots, widths, 1.0, mode), target).0, 200, 0.9);
     }
+}
+
+/// The truth is a long plain simulation, whose own error is an eighth of these intervals or less.
+#[test]
+#[ignore = "it takes about ten minutes"]
+fn rare_event_intervals_cover_on_a_network_with_alternate_routes() {
+    let classes = [(2, 4.0), (4, 2.0), (7, 1.0)].map(|(width, share)| Class::new(width).unwrap().share(share).unwrap());
+    let network = Network::pan_european().slots(96).unwrap();
+    let routes = network.shortest_routes(5, RouteOrder::Hops).unwrap();
+    let study = Scenario::new(&network, &classes).unwrap().routes(&routes).unwrap().load(290.0).unwrap();
+    assert_covers(&rare(0.2), &study, simulate(6e9).solve(&study).unwrap().bp, 100, 0.9);
 }
 
 #[test]

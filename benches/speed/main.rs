@@ -2,15 +2,21 @@
 
 mod baseline;
 mod measure;
+mod rates;
+mod settings;
 mod simulator;
 mod solvers;
 mod studies;
 
-const PARTS: [(&str, fn()); 8] = [
+const PARTS: [(&str, fn()); 12] = [
     ("studies", studies::published),
     ("policies", studies::policies),
+    ("equipment", settings::equipment),
+    ("operation", settings::operation),
+    ("replay", settings::replay),
     ("simulator", simulator::throughput),
     ("rare", simulator::rare_events),
+    ("alternates", studies::rare_with_alternates),
     ("exact", solvers::exact),
     ("approximations", solvers::approximations),
     ("scale", solvers::scale),

@@ -1,22 +1,8 @@
 //! The studies that people publish, timed by turns against another build of the program.
 
 use crate::measure::{heading, spell_time};
+use crate::rates::{OTHER, OWN, PRELUDE, by_turns, printed, spelled};
 use std::process::Command;
-
-/// The path of the other build, and a folder that holds the two third-party networks at any depth.
-const OTHER: &str = "EONSCRIPT_BENCH_AGAINST";
-const DATA: &str = "EONSCRIPT_BENCH_DATA";
-
-const ROUNDS: usize = 4;
-
-const PRELUDE: &str = r#"
-fn routed(study, k, by) { study.routes(study.network.shortest_routes(#{k: k, by: by})) }
-fn deeprmsa(k) {
-    let formats = [[4, 625], [3, 1250], [2, 2500], [1, 1e9]].map(|f| #{name: `${f[0]}`, bits: f[0], reach: f[1]});
-    let requests = bitrates(25..=100).map(|rate| rate.holding(truncated(25, 50)));
-    routed(scenario(nsfnet22().slots(100), requests).modulations(formats).guard(1).load(250), k, "hops")
-}
-"#;
 
 const STUDIES: [(&str, &str); 7] = [
     ("DeepRMSA, k = 5 by hops, load 250", "deeprmsa(5)"),
@@ -42,44 +28,9 @@ const ONE_ROUTE: [(&str, &str); 2] = [
     ("the same, 320 slots, load 600", "scenario(nsfnet().slots(320), [3, 4, 6]).load(600)"),
 ];
 
-fn find(folder: &std::path::Path, name: &str) -> Option<std::path::PathBuf> {
-    let mut paths = std::fs::read_dir(folder).ok()?.flatten().map(|entry| entry.path());
-    paths.find_map(|path| if path.ends_with(name) { Some(path) } else { find(&path, name) })
-}
-
-/// What a call of the program prints.
-fn seconds(command: &mut Command) -> f64 {
-    let ran = command.output().expect("the program starts");
-    String::from_utf8_lossy(&ran.stdout).trim().parse().unwrap_or_else(|_| panic!("{ran:?}"))
-}
-
-/// A program, a study, further options of `simulate`, its requests and its threads.
-type Case<'a> = (&'a str, &'a str, &'a str, f64, u32);
-
-/// Millions of requests a second, unless a file is missing. Set-up and warm-up count as time, and not as requests.
-fn rate((program, study, options, requests, threads): Case) -> Option<f64> {
-    let mut command = Command::new(program);
-    if let Some(file) = study.split("param(\"").nth(1).and_then(|rest| rest.split('"').next()) {
-        command.arg(format!("--set={file}={}", find(std::env::var(DATA).ok()?.as_ref(), file)?.display()));
-    }
-    let code = format!("{PRELUDE} solve({study}, simulate(#{{{options} requests: {requests}}})).seconds");
-    Some(requests / seconds(command.args(["--threads", &threads.to_string(), "-e", &code])) / 1e6)
-}
-
-/// The best rate of each case, of several rounds in which they take turns.
-fn by_turns<const N: usize>(cases: [Option<Case>; N]) -> [Option<f64>; N] {
-    let better =
-        |best: [Option<f64>; N], rates: [Option<f64>; N]| std::array::from_fn(|i| Some(best[i]?.max(rates[i]?)));
-    (0..ROUNDS).map(|_| cases.map(|case| rate(case?))).reduce(better).expect("there are rounds")
-}
-
-fn spelled(number: Option<f64>, digits: usize) -> String {
-    number.map_or("-".into(), |number| format!("{number:.digits$}"))
-}
-
 pub fn published() {
     const REQUESTS: f64 = 1e7;
-    let (own, other) = (env!("CARGO_BIN_EXE_eonscript"), std::env::var(OTHER).ok());
+    let (own, other) = (OWN, std::env::var(OTHER).ok());
     heading(&["work", "M requests/s", "the other build", "ratio", "two threads against one"]);
     let row = |(name, study): (&str, &str)| {
         let against = other.as_deref().map(|other| (other, study, "", REQUESTS, 1));
@@ -115,7 +66,7 @@ const GUIDE_SCORE: &str = r#".score(|w| {
 
 /// Rules on DeepRMSA with k = 5, each against a closure in the other build.
 pub fn policies() {
-    let (own, other) = (env!("CARGO_BIN_EXE_eonscript"), std::env::var(OTHER).ok());
+    let (own, other) = (OWN, std::env::var(OTHER).ok());
     let rules = [
         ("closure for KSP-FF", LOWEST_OF_FIRST, LOWEST_OF_FIRST),
         ("closure for FF-KSP", LOWEST_OF_ALL, LOWEST_OF_ALL),
@@ -136,7 +87,7 @@ pub fn policies() {
         let tiny = format!(
             "let t = timestamp(); solve(scenario(single_link().slots(2), [2]).load(1){rule}, exact()); t.elapsed"
         );
-        let compiling = (0..5).map(|_| seconds(Command::new(own).args(["-e", &tiny]))).fold(f64::INFINITY, f64::min);
+        let compiling = (0..5).map(|_| printed(Command::new(own).args(["-e", &tiny]))).fold(f64::INFINITY, f64::min);
         let ratio = now.zip(then).map(|(a, b)| a / b);
         println!(
             "| {name} | {} | {} | {} | {} |",
@@ -145,5 +96,30 @@ pub fn policies() {
             spelled(ratio, 1),
             spell_time(compiling)
         );
+    }
+}
+
+/// Rare blocking with five routes a pair, by turns with the other build.
+pub fn rare_with_alternates() {
+    let cases = [
+        (322, "simulate(#{precision: 0.2, max_requests: 1e10})"),
+        (322, "auto(#{precision: 0.2})"),
+        (233, "simulate(#{rare: true, precision: 0.2, max_requests: 1e11})"),
+    ];
+    heading(&["load", "solver", "bp", "time", "in the other build", "ratio"]);
+    for (load, solver) in cases {
+        let run = |program: &str| {
+            let code = format!(
+                r#"{PRELUDE} let found = solve(routed(scenario(pan_european().slots(96), mix([2, 4, 7], [4, 2, 1])).load({load}), 5, "hops"), {solver});
+                print(`${{found.bp}} ${{found.seconds}}`)"#
+            );
+            let ran = Command::new(program).args(["--threads", "1", "-e", &code]).output().expect("it starts");
+            let numbers =
+                String::from_utf8_lossy(&ran.stdout).split_whitespace().flat_map(str::parse).collect::<Vec<f64>>();
+            <[f64; 2]>::try_from(numbers).unwrap_or_else(|_| panic!("{ran:?}"))
+        };
+        let ([bp, time], before) = (run(OWN), std::env::var(OTHER).ok().map(|other| run(&other)[1]));
+        let (spelt, ratio) = (before.map_or("-".into(), spell_time), spelled(before.map(|before| before / time), 1));
+        println!("| {load} | `{solver}` | {bp:.1e} | {} | {spelt} | {ratio} |", spell_time(time));
     }
 }

@@ -8,6 +8,7 @@ const NATIVE: &[&str] = &[
     include_str!("help/networks.txt"),
     include_str!("help/solving.txt"),
     include_str!("help/policies.txt"),
+    include_str!("help/equipment.txt"),
     include_str!("help/studies.txt"),
 ];
 
@@ -24,7 +25,7 @@ pub(crate) const RHAI_FUNCTIONS: &str = "print debug type_of call curry eval Fn 
     contains sort reverse keys values abs min max sqrt exp ln log round floor ceiling to_int to_float to_string range";
 
 /// Keys of the maps that scripts are given, besides the columns of a table.
-pub(super) const MAP_KEYS: &str = "start rank before after usage loss relative_loss links used gaps index from to km slots name class width path hops free starts load mode classes low high occupancy probability pattern";
+pub(super) const MAP_KEYS: &str = "band core accepted cause arrival holding backup ase nli gsnr time fragmentation start rank before after usage loss relative_loss links used gaps index from to km slots name class width path hops free starts load mode classes low high occupancy probability pattern";
 
 /// One way to write a call or a property.
 #[derive(Debug)]

@@ -35,6 +35,9 @@ pub(super) fn setting_label(name: &str, value: &Value) -> Value {
             let mark = if items.iter().any(|item| item.is_array() || item.is_object()) { "; " } else { " - " };
             joined(items.iter().map(words).collect(), mark)
         }
+        Value::Object(_) if name == "without" => {
+            setting_label(name, &[&value["from"], &value["to"]].map(Value::clone).as_slice().into())
+        }
         Value::Object(map)
             if map.len() == 1
                 && let Some(method) = map.get("method") =>

@@ -141,11 +141,11 @@ fn a_guess_is_a_warning_in_scripts_and_in_studies() {
     let here = Sandbox::with("tests/faults");
     here.write(
         "study.yaml",
-        "version: 1\nscenario: {network: flexnetsim-cores.json, classes: [3], load: 1}\nsolvers: [ees]",
+        "version: 1\nscenario: {network: 99999-for-no-link.txt, slots: 9, classes: [3], load: 1}\nsolvers: [ees]",
     );
-    for arguments in [&["study.yaml"][..], &["-e", r#"read_network("flexnetsim-cores.json");"#]] {
+    for arguments in [&["study.yaml"][..], &["-e", r#"read_network("99999-for-no-link.txt");"#]] {
         let err = here.run(arguments).ok().err;
-        assert_eq!(err.matches("warning: flexnetsim-cores.json: links have up to 2 cores").count(), 1, "{err}");
+        assert_eq!(err.matches("warning: 99999-for-no-link.txt: ").count(), 1, "{err}");
     }
 }
 

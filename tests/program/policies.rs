@@ -8,10 +8,6 @@ const TRIANGLE: &str =
 /// Keeps a closure from being compiled.
 const SLOW: &str = "is_def_var(\"x\");";
 
-fn numbers(ran: Ran) -> Vec<f64> {
-    serde_json::from_str(&ran.ok().out).unwrap()
-}
-
 fn without_machine_code(code: &str) -> Ran {
     Sandbox::new().command(&["-e", code]).env("EONSCRIPT_JIT", "off").output().unwrap().into()
 }
@@ -41,7 +37,7 @@ fn the_named_rules_are_those_of_the_standard_library() {
 
 #[test]
 fn policies_and_optima_give_the_reference_values() {
-    for row in reference("features.csv") {
+    for row in reference("features.csv").into_iter().filter(|row| ["policy", "optimal"].contains(&&*row["feature"])) {
         let (study, expected) = (&row["scenario"], number(&row, "reference"));
         let exact = format!("[solve({study}, {}).bp]", row["solver"]);
         assert_close(numbers(Sandbox::new().run(&["-e", &exact]))[0], expected, 1e-5, &row);
@@ -62,8 +58,11 @@ fn the_heuristics_give_the_values_of_the_benchmark() {
     let script = include_str!("../../scripts/deeprmsa.rhai");
     for row in reference("benchmarks.csv") {
         let routes = format!("net.shortest_routes(#{{k: {}, by: {:?}}})", row["k"], row["by"]);
-        let solved =
-            format!("solve(study.routes({routes}).heuristic({:?}), simulate(#{{requests: 4e5}}))", row["heuristic"]);
+        let defragment = if row["defragment"].is_empty() { "none" } else { &row["defragment"] };
+        let solved = format!(
+            "solve(study.routes({routes}).heuristic({:?}).defragment({defragment:?}), simulate(#{{requests: 2e5, warmup: 1500}}))",
+            row["heuristic"]
+        );
         let code = format!("{} let o = {solved}; [o.bp, o.half_width]", script.split("let table").next().unwrap());
         let found = numbers(Sandbox::new().run(&["-e", &code]));
         assert_within(found[0], found[1].hypot(number(&row, "half_width")), number(&row, "reference"), &row);

@@ -134,3 +134,12 @@ pub fn has(program: &str, arguments: &[&str]) -> bool {
     }
     works
 }
+
+/// Of a script that ends in an array of numbers.
+pub fn numbers(ran: Ran) -> Vec<f64> {
+    serde_json::from_str(&ran.ok().out).unwrap()
+}
+
+pub fn numbers_of(code: &str) -> Vec<f64> {
+    numbers(Sandbox::new().run(&["-e", code]))
+}

@@ -26,7 +26,7 @@ fn every_example_runs() {
 #[test]
 fn every_script_is_bundled_and_runs() {
     let here = Sandbox::new();
-    let shorter = ["max_requests=2e5", "precision=0.2", "cases=2", "target=1e-2", "plots=plots"]
+    let shorter = ["max_requests=2e5", "precision=0.2", "cases=2", "target=1e-2", "plots=plots", "k=2", "rules=FF-KSP"]
         .map(|set| format!("--set={set}"));
     for file in files_in(&root().join("scripts")) {
         let name = file.strip_prefix(root().join("scripts")).unwrap().to_str().unwrap();
@@ -35,7 +35,13 @@ fn every_script_is_bundled_and_runs() {
         let ran = here.run(&[&[name], &shorter.each_ref().map(String::as_str)[..]].concat()).ok();
         assert!(ran.out.contains('│') && !ran.out.contains("NaN") && !ran.err.contains("╭─"), "{name}: {ran:?}");
     }
-    assert_eq!(files_in(&here.path("plots")).len(), 5);
+    assert_eq!(files_in(&here.path("plots")).len(), 9);
+}
+
+/// It is too long to run here.
+#[test]
+fn the_script_that_tuned_the_rule_is_sound() {
+    Sandbox::new().run(&["check", root().join("examples/tune_score.rhai").to_str().unwrap()]).ok();
 }
 
 #[test]

@@ -86,8 +86,11 @@ fn reservation(network: &Network, value: &Value) -> Result<Reservation> {
 }
 
 fn without(network: &Network, value: &Value) -> Result<Network> {
-    let edge = |edge: &Value| two("an edge to cut", "its two nodes, like [A, B]", edge, |node| name("a node", node));
-    let is_list = value.as_array().is_some_and(|items| items.iter().all(Value::is_array));
+    let edge = |edge: &Value| match edge.get("from").zip(edge.get("to")) {
+        Some((from, to)) => Ok((name("a node", from)?, name("a node", to)?)),
+        None => two("an edge to cut", "its two nodes, like [A, B]", edge, |node| name("a node", node)),
+    };
+    let is_list = value.as_array().is_some_and(|items| items.iter().all(|item| item.is_array() || item.is_object()));
     let edges = if is_list { each("the cuts", value, edge)? } else { vec![edge(value)?] };
     edges.iter().try_fold(network.clone(), |network, (a, b)| network.without(a, b))
 }
