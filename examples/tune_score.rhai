@@ -12,4 +12,4 @@ let weighted = |p| study.score(|w| {
     cost
 }, #{windows: "edges"});
 
-tune(weighted, [0.0034, 0.001, 0.06, 0.013, 0.25, 0.08], #{requests: param("requests", 4e7), step: 0.5})
+print(tune(weighted, [0.0034, 0.001, 0.06, 0.013, 0.25, 0.08], #{requests: param("requests", 3e7), step: 0.5}));

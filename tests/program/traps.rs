@@ -44,6 +44,7 @@ fn arrays_sort_by_floats_keys_and_columns() {
         ("let a = [3, 0.5, 2, (), -1.5]; a.sort(); a", "[-1.5, 0.5, 2, 3, ()]"),
         ("[1, 2.5, 2].order_desc()", "[2.5, 2, 1]"),
         ("[1, 2.5, 2].order_by(|x, y| x > y)", "[2.5, 2, 1]"),
+        ("const A = [2, 1]; A.sort_by(|x| x) + A", "[1, 2, 2, 1]"),
         ("let a = [-3, 2, -1, 1]; a.sort_by(|x| abs(x)); a", "[-1, 1, 2, -3]"),
         (r#"[#{a: 2, b: 1}, #{a: 1, b: 7}, #{a: 2, b: 0.5}].sort_by(["a", "b"]).map(|row| row.b)"#, "[7, 0.5, 1]"),
     ];

@@ -106,6 +106,13 @@ fn in_place(name: &str) -> FuncRegistration {
     FuncRegistration::new(name).with_purity(false)
 }
 
+/// The rows of a replay are a constant too.
+fn replace_unless_constant(items: &mut Array, sorted: &Array) {
+    if !items.first().is_some_and(Dynamic::is_read_only) {
+        items.clone_from(sorted);
+    }
+}
+
 pub(super) fn bind(engine: &mut Engine, _: &Arc<Host>) {
     for (name, copying, wanted) in [("sort", "order", Ordering::Less), ("sort_desc", "order_desc", Ordering::Greater)] {
         let sorted = move |items: &mut Array| arranged(items, by_keys(items, wanted));
@@ -123,14 +130,10 @@ pub(super) fn bind(engine: &mut Engine, _: &Arc<Host>) {
             sorted(call, items, function).map(|sorted| *items = sorted)
         },
     );
-    in_place("sort_by").register_into_engine(
-        engine,
-        move |call: NativeCallContext, items: &mut Array, function: FnPtr| {
-            sorted(call, items, function).inspect(|sorted| items.clone_from(sorted))
-        },
-    );
-    let by_name = |rows: &mut Array, name: Dynamic| {
-        arranged(rows, by_field(rows, &name)).inspect(|sorted| rows.clone_from(sorted))
-    };
-    in_place("sort_by").register_into_engine(engine, by_name);
+    engine.register_fn("sort_by", move |call: NativeCallContext, items: &mut Array, function: FnPtr| {
+        sorted(call, items, function).inspect(|sorted| replace_unless_constant(items, sorted))
+    });
+    engine.register_fn("sort_by", |rows: &mut Array, name: Dynamic| {
+        arranged(rows, by_field(rows, &name)).inspect(|sorted| replace_unless_constant(rows, sorted))
+    });
 }
