@@ -1,4 +1,4 @@
-// Tunes the weights of the heuristic TUNED; it takes some ten minutes on one core.
+// Tunes the weights of the heuristic TUNED; it takes some eight minutes on one core.
 // The load is above that of the record, and the routes are fewer, so that a round sees enough blocking.
 let study = benchmark("DeepRMSA, NSFNET", 20).load(220);
 

@@ -44,13 +44,13 @@ study.score(|w| w.loss, #{name: "MSCL-KSP"});
 study.score(|w| w.loss, #{name: "KSP-MSCL", routes: "first"});
 
 // Ours: capacity loss, a price that grows with a link's use, and a cost for each gap that is left.
-// The weights are those that examples/tune_score.rhai prints.
+// The weights are those that examples/tune_score.rhai prints, to three digits.
 study.score(|w| {
-    let cost = w.relative_loss + 0.0034 * w.loss + 0.001 * w.start;
+    let cost = w.relative_loss + 0.00215 * w.loss + 0.000688 * w.start;
     for link in w.links {
-        cost += w.width * (0.06 + 0.013 * exp(4.0 * link.used / link.slots));
-        cost += if link.before == 0 { 0.0 } else if link.before < 4 { 0.25 } else { 0.08 };
-        cost += if link.after == 0 { 0.0 } else if link.after < 4 { 0.25 } else { 0.08 };
+        cost += w.width * (0.0936 + 0.0189 * exp(4.0 * link.used / link.slots));
+        cost += if link.before == 0 { 0.0 } else if link.before < 4 { 0.226 } else { 0.0742 };
+        cost += if link.after == 0 { 0.0 } else if link.after < 4 { 0.226 } else { 0.0742 };
     }
     cost
 }, #{name: "TUNED", windows: "edges"});

@@ -7,6 +7,7 @@ use super::limits::{MOST_CALL_LEVELS, MOST_NESTING};
 use super::memory_watch::MemoryWatch;
 use super::{bind, manual};
 use rhai::{Dynamic, Engine, Module, OptimizationLevel, Scope};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 /// With `watch_memory`, it is the engine of the script itself and not one that a solver calls.
@@ -28,6 +29,8 @@ pub(super) fn build(host: &Arc<Host>, watch_memory: bool) -> Engine {
         resolver.standard.push((name, module.clone()));
         engine.register_global_module(module);
     }
+    // A unit test of this would have the whole crate compiled a second time.
+    debug_assert_eq!(at_odds_with_manual(&engine), [""; 0], "src/script/help/ must list just what is bound");
     // The standard library means its divisions of whole numbers.
     bind::numbers::reroute_operators(&mut engine, true);
     engine.set_fast_operators(!host.state().assigns_quotients);
@@ -59,35 +62,16 @@ pub(super) fn build(host: &Arc<Host>, watch_memory: bool) -> Engine {
     engine
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::script::host::{Frontend, Output, Settings};
-    use std::collections::BTreeSet;
-
-    struct Silent;
-
-    impl Frontend for Silent {
-        fn show(&self, _: Output) {}
-        fn tell(&self, _: &str) {}
-        fn progress(&self, _: &str, _: f64) {}
-        fn end_progress(&self) {}
-    }
-
-    #[test]
-    fn the_manual_covers_exactly_the_functions_that_exist() {
-        let engine = build(&Host::new(Arc::new(Silent), &crate::Control::default(), Settings::default()), false);
-        let public = |function: rhai::FuncInfo| {
-            let name = &function.metadata.name;
-            let is_hidden = function.metadata.access.is_private()
-                || name.starts_with("anon$")
-                || !name.starts_with(char::is_alphabetic);
-            (!is_hidden).then(|| name.trim_start_matches("get$").to_owned())
-        };
-        let mut bound: BTreeSet<_> = engine.collect_fn_metadata(None, public, false).into_iter().collect();
-        bound.retain(|name| !["to_string", "to_debug", "print", "debug", "pad"].contains(&name.as_str()));
-        let documented: BTreeSet<_> = manual::forms().map(|form| form.name.to_owned()).collect();
-        assert_eq!(bound.symmetric_difference(&documented).collect::<Vec<_>>(), Vec::<&String>::new());
-        assert!(manual::entries().iter().all(|entry| !entry.summary.is_empty() && !entry.example.is_empty()));
-    }
+/// The functions that exist without an entry in the manual, and the entries without a function.
+fn at_odds_with_manual(engine: &Engine) -> Vec<String> {
+    let public = |function: rhai::FuncInfo| {
+        let name = &function.metadata.name;
+        let is_hidden =
+            function.metadata.access.is_private() || name.starts_with("anon$") || !name.starts_with(char::is_alphabetic);
+        (!is_hidden).then(|| name.trim_start_matches("get$").to_owned())
+    };
+    let mut bound: BTreeSet<_> = engine.collect_fn_metadata(None, public, false).into_iter().collect();
+    bound.retain(|name| !["to_string", "to_debug", "print", "debug", "pad"].contains(&name.as_str()));
+    let documented: BTreeSet<_> = manual::forms().map(|form| form.name.to_owned()).collect();
+    bound.symmetric_difference(&documented).cloned().collect()
 }

@@ -194,3 +194,11 @@ pub(crate) fn definitions() -> String {
     }
     file
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_entry_has_a_summary_and_an_example() {
+        assert!(super::entries().iter().all(|entry| !entry.summary.is_empty() && !entry.example.is_empty()));
+    }
+}
