@@ -1,5 +1,6 @@
+use super::figures::plotter;
 use super::files::file_reader;
-use super::register::{attempt, plotter};
+use super::register::attempt;
 use crate::formats::{ReadOptions, WARNING};
 use crate::model::check::non_negative;
 use crate::model::error::{Error, Result, bail};
@@ -91,5 +92,5 @@ pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
                 .ok_or_else(|| Error::invalid(format!("{} came without demands; use read_traffic(path)", network.name)))
         })
     });
-    plotter::<Network>(engine, host, |network| Ok(network.plot()));
+    plotter::<Network>(engine, host, Network::plot_with);
 }

@@ -1,4 +1,5 @@
-use super::register::{attempt, plotter};
+use super::figures::plotter;
+use super::register::attempt;
 use super::solver::solver;
 use crate::model::error::{Error, Result};
 use crate::model::scenario::Scenario;
@@ -130,5 +131,5 @@ pub(super) fn bind(engine: &mut Engine, host: &Arc<Host>) {
             read(&outcome.0)
         });
     }
-    plotter::<Outcome>(engine, host, |outcome| Ok(outcome.0.plot()));
+    plotter::<Outcome>(engine, host, |outcome, options| outcome.0.plot_with(options));
 }

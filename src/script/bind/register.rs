@@ -2,7 +2,6 @@
 
 use crate::formats::warnings;
 use crate::model::error::Result;
-use crate::report::plot::Plot;
 use crate::script::convert::{Outcome, failure};
 use crate::script::host::Host;
 use rhai::{Engine, ImmutableString, NativeCallContext};
@@ -43,22 +42,5 @@ pub(super) fn writer<T: Clone + Send + Sync + 'static>(
             true => Ok(()),
             false => attempt(|| write(value, &host.path(call.call_source(), &path, false))),
         }
-    });
-}
-
-/// Binds `value.plot()`, which shows the plot, and `value.plot(path)`, which saves it.
-pub(super) fn plotter<T: Clone + Send + Sync + 'static>(
-    engine: &mut Engine,
-    host: &Arc<Host>,
-    plot: fn(&T) -> Result<Plot>,
-) {
-    let (shower, saver) = (host.clone(), host.clone());
-    engine.register_fn("plot", move |value: &mut T| attempt(|| plot(value).map(|plot| shower.show((&plot).into()))));
-    engine.register_fn("plot", move |call: NativeCallContext, value: &mut T, path: ImmutableString| {
-        attempt(|| {
-            plot(value).and_then(|plot| {
-                if saver.is_checking() { Ok(()) } else { plot.save(saver.path(call.call_source(), &path, false)) }
-            })
-        })
     });
 }
