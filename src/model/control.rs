@@ -5,18 +5,29 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 type Sink = dyn Fn(&str, f64) + Send + Sync;
+type Notices = dyn Fn(&str) + Send + Sync;
 
 /// A cancel flag and a progress sink. Clones share both.
 #[derive(Clone, Default)]
 pub struct Control {
     cancelled: Arc<AtomicBool>,
     sink: Option<Arc<Sink>>,
+    notices: Option<Arc<Notices>>,
 }
 
 impl Control {
     /// A control with the same cancel flag that reports the stage and its finished share to `sink`.
     pub fn with_progress(&self, sink: impl Fn(&str, f64) + Send + Sync + 'static) -> Self {
-        Self { cancelled: self.cancelled.clone(), sink: Some(Arc::new(sink)) }
+        Self { sink: Some(Arc::new(sink)), ..self.clone() }
+    }
+
+    pub(crate) fn with_notices(&self, notices: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        Self { notices: Some(Arc::new(notices)), ..self.clone() }
+    }
+
+    /// For what cannot wait until the work ends, and is no part of its result.
+    pub(crate) fn tell(&self, notice: &str) {
+        self.notices.iter().for_each(|notices| notices(notice));
     }
 
     /// Asks the work to stop. It then fails with [`crate::ErrorKind::Interrupted`].
@@ -54,6 +65,6 @@ impl Control {
     }
 
     pub(crate) fn silent(&self) -> Self {
-        Self { cancelled: self.cancelled.clone(), sink: None }
+        Self { sink: None, ..self.clone() }
     }
 }
