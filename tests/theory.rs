@@ -141,6 +141,17 @@ fn no_load_and_too_wide_a_class_are_no_errors() {
 }
 
 #[test]
+fn approximations_tend_to_one_where_the_widths_cannot_fill_the_link() {
+    for name in APPROXIMATIONS {
+        for (network, slots, widths) in [("link", 7, &[2][..]), ("line3", 5, &[3]), ("link", 100, &[3, 4])] {
+            let at = |load| solver(name).solve(&scenario(network, slots, widths, load, "RF")).unwrap().bp;
+            let rising = [1.0, 3.0, 10.0, 30.0, 100.0, 1e3, 1e7].map(at);
+            assert!(rising[6] > 0.999 && (name != "binomial" || rising.is_sorted()), "{name} {slots}: {rising:?}");
+        }
+    }
+}
+
+#[test]
 fn approximations_stay_probabilities_at_every_size_and_load() {
     for name in APPROXIMATIONS {
         for (network, slots) in [("link", 4096), ("ring4", 300), ("line3", 8)] {

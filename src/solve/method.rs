@@ -54,9 +54,9 @@ impl Method {
     pub fn algorithm_version(self) -> u32 {
         match self {
             Self::Auto => Self::Exact.algorithm_version() + Self::Simulate.algorithm_version(),
-            Self::Simulate => 2,
+            Self::Simulate | Self::Binomial => 2,
             Self::Exact | Self::Gap | Self::Optimal => 1,
-            Self::Ees | Self::Soc | Self::Uniform | Self::Kaufman | Self::Binomial => 1,
+            Self::Ees | Self::Soc | Self::Uniform | Self::Kaufman => 1,
         }
     }
 

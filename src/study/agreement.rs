@@ -2,6 +2,7 @@
 
 use super::cell::Cell;
 use super::columns::COLUMNS;
+use crate::solve::approx::baselines::RAISED_IN_OVERLOAD;
 use crate::solve::outcome::Summary;
 use crate::solve::solver::Solver;
 
@@ -74,6 +75,10 @@ pub(super) fn difference(saved: &Cell, again: &Cell, solver: &Solver, standard: 
 
 /// How far a figure of an older algorithm may lie from today's; nothing for one that may be anything.
 fn allowance(name: &str, saved: &Summary, again: &Summary, solver: &Solver, half_widths: f64) -> Option<f64> {
+    // The first binomial() knew no such floor.
+    if again.notes.iter().any(|note| note == RAISED_IN_OVERLOAD) {
+        return None;
+    }
     if saved.requests == 0 || again.requests == 0 {
         let factor = solver.method.error_factor();
         return match name {

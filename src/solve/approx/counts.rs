@@ -1,6 +1,7 @@
 //! Counts of the spectrum patterns of one link by occupancy: the paper's Theorems 1 to 3, by
 //! recurrences of positive terms in place of their alternating sums.
 
+use super::pace::Pace;
 use super::wide::{Wide, window_sums};
 use crate::model::check::grouped;
 use crate::model::control::Control;
@@ -71,8 +72,9 @@ fn random_fit(slots: usize, widths: &[(usize, Wide)], spans: &[usize], control: 
     let narrowest = widths.first().map_or(slots + 1, |first| first.0);
     let mut lists = unit(slots + 1);
     let mut columns: Vec<_> = spans.iter().map(|&span| (span, unit(slots + 1), vec![Wide::ZERO; slots + 1])).collect();
+    let pace = Pace::once("counting states", slots / narrowest + 1, control);
     for least in (0..=slots).step_by(narrowest) {
-        control.check()?;
+        pace.step()?;
         let add_gap = |(span, gaps, total): &mut (usize, Vec<Wide>, Vec<Wide>)| {
             *gaps = window_sums(&gaps[..=slots - least], *span);
             (least..=slots).for_each(|x| total[x] += lists[x] * gaps[slots - x]);
@@ -104,13 +106,14 @@ fn first_fit(slots: usize, widths: &[(usize, Wide)], spans: &[usize], control: &
     for slot in 1..=slots {
         can_start[slot] = widths.iter().any(|&(width, _)| width <= slot && can_start[slot - width]);
     }
+    let pace = Pace::once("counting states", spans.len() * (slots + 1), control);
     let column = |&span: &usize| {
         // By occupancy, then free slots: the beginnings of patterns that end with a connection.
         let mut beginnings = vec![Vec::new(); slots + 1];
         beginnings[0] = unit(slots + 1);
         let mut total = vec![Wide::ZERO; slots + 1];
         for x in 0..=slots {
-            control.check()?;
+            pace.step()?;
             let with_gap = window_sums(&std::mem::take(&mut beginnings[x]), span);
             let Some(&complete) = with_gap.last() else { continue };
             total[x] = complete;

@@ -1,11 +1,12 @@
 //! Approximations that solve each link alone and combine the links along a route.
 
-mod baselines;
+pub(crate) mod baselines;
 pub(crate) mod counts;
 mod fixed_point;
 mod gap;
 mod layout;
 mod link_chain;
+mod pace;
 mod product_form;
 mod uniform;
 pub(crate) mod wide;

@@ -5,6 +5,7 @@ use super::counts::Counts;
 use super::fixed_point::iterate;
 use super::layout::{Blocking, Layout, LinkLoad, Stream, dot, too_full};
 use super::link_chain::{LinkChain, mean, shared};
+use super::pace::Pace;
 use crate::model::control::Control;
 use crate::model::error::Result;
 use crate::model::mode::Fit;
@@ -66,7 +67,9 @@ pub(super) fn solve(layout: &Layout, method: Method, options: &Options, control:
     let start = model.unknowns(|fibre| layout.links[fibre].slots as f64 / 2.0, |_, _| 1.0, control)?;
     let (states, convergence) = iterate(start, 1e-9, options, control, |point| {
         let links = (0..layout.links.len()).into_par_iter().with_min_len(4);
-        let states = links.map(|fibre| model.link_state(fibre, point, control)).collect::<Result<Vec<_>>>()?;
+        let pace = Pace::in_round("links, in one round", layout.links.len(), control);
+        let states = links.map(|fibre| pace.step().and_then(|()| model.link_state(fibre, point, control)));
+        let states = states.collect::<Result<Vec<_>>>()?;
         Ok((model.unknowns(|fibre| states[fibre].mean, |fibre, at| states[fibre].accepted[at], control)?, states))
     })?;
     let solution = layout.solution(control, |stream| {

@@ -5,6 +5,7 @@ use super::counts::Counts;
 use super::fixed_point::iterate;
 use super::layout::{Blocking, Layout, Stream, dot, too_full};
 use super::link_chain::{LinkChain, shared};
+use super::pace::Pace;
 use crate::model::control::Control;
 use crate::model::error::{Error, Result};
 use crate::solve::options::{Counting, Options};
@@ -113,7 +114,9 @@ impl Model<'_> {
         let mut overlaps = Overlaps { occupancies, known: FxHashMap::default() };
         // Filling is linear, so the routes of one kind are summed before it.
         let mut offered: Vec<BTreeMap<(usize, usize), Vec<f64>>> = vec![BTreeMap::new(); links.len()];
+        let pace = Pace::in_round("routes, in one round", self.layout.routes().count(), control);
         for route in self.layout.routes() {
+            pace.step()?;
             let (room, fibres) = (self.room(&route[0]), route[0].fibres);
             for (hop, fibre) in fibres.iter().map(|&fibre| fibre as usize).enumerate() {
                 let others = overlaps.without(room, fibres, hop, control)?;
@@ -125,7 +128,9 @@ impl Model<'_> {
                 }
             }
         }
+        let pace = Pace::in_round("links, in one round", links.len(), control);
         let by_link = links.par_iter().zip(&offered).map(|(link, offered)| {
+            pace.step()?;
             let mut setup = vec![0.0; link.kinds.len() * (link.slots + 1)];
             for (&(kind, room), common) in offered {
                 let width = link.kinds[kind].width;

@@ -13,6 +13,7 @@ mod route;
 
 use super::fixed_point::iterate;
 use super::layout::{Blocking, Layout};
+use super::pace::Pace;
 use crate::model::control::Control;
 use crate::model::error::Result;
 use crate::solve::options::Options;
@@ -47,11 +48,13 @@ struct Snapshot {
 impl Snapshot {
     fn new(plan: &Plan, point: &[f64], most_joined: &[usize], control: &Control) -> Result<Self> {
         let links = (0..plan.links.len()).into_par_iter();
+        let pace = Pace::in_round("links, in one round", plan.links.len(), control);
         let states = links
-            .map(|fibre| LinkState::new(plan, fibre, point, most_joined[fibre], control))
+            .map(|fibre| pace.step().and_then(|()| LinkState::new(plan, fibre, point, most_joined[fibre], control)))
             .collect::<Result<Vec<_>>>()?;
+        let pace = Pace::in_round("joints, in one round", plan.joints.len(), control);
         let joints = plan.joints.par_iter().zip(&point[plan.joint_offset..]).map(|(&fibres, &crossing)| {
-            control.check()?;
+            pace.step()?;
             Ok(Joint::new(plan, fibres, &states, crossing))
         });
         let joints = joints.collect::<Result<_>>()?;
@@ -64,7 +67,6 @@ impl Snapshot {
 
     /// By demand.
     fn passages(&self, plan: &Plan, route: &Route, control: &Control) -> Result<Vec<Passage>> {
-        control.check()?;
         let chain = self.chain(plan, route);
         if plan.converts {
             Ok(route.demands.iter().map(|demand| chain.with_conversion(demand)).collect())
@@ -76,8 +78,9 @@ impl Snapshot {
     /// The next loads, and the blocking by route and demand.
     fn thinned(&self, plan: &Plan, control: &Control) -> Result<(Vec<f64>, Vec<Vec<f64>>)> {
         let (mut loads, mut blocked) = (vec![0.0; plan.unknowns()], Vec::new());
+        let pace = Pace::in_round("routes, in one round", plan.routes.len(), control);
         for batch in plan.routes.chunks(BATCH) {
-            let passages = batch.par_iter().map(|route| self.passages(plan, route, control));
+            let passages = batch.par_iter().map(|route| pace.step().and_then(|()| self.passages(plan, route, control)));
             for (route, passages) in batch.iter().zip(passages.collect::<Result<Vec<_>>>()?) {
                 self.add_loads(plan, route, &passages, &mut loads);
                 blocked.push(passages.iter().map(|passage| passage.blocked).collect());
