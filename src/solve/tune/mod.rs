@@ -42,6 +42,35 @@ pub struct Tuning {
     pub generations: u64,
 }
 
+/// All that decides the blocking of the scenarios of one round.
+pub(crate) struct Round<'a> {
+    pub scenarios: &'a [Scenario],
+    pub solver: &'a Solver,
+    pub warmup: u64,
+    pub by_bandwidth: bool,
+}
+
+/// The costly steps of a search, which a store may serve instead.
+pub(crate) trait Steps {
+    fn round(&self, _: &Round, compute: &dyn Fn() -> Result<Vec<f64>>) -> Result<Vec<f64>> {
+        compute()
+    }
+
+    fn compare(
+        &self,
+        solver: &Solver,
+        by_bandwidth: bool,
+        both: [&Scenario; 2],
+        control: &Control,
+    ) -> Result<Comparison> {
+        solver.compare_by(by_bandwidth, both, control)
+    }
+}
+
+struct Afresh;
+
+impl Steps for Afresh {}
+
 impl Default for Tuner {
     fn default() -> Self {
         Self { options: Options::default(), by_bandwidth: false, step: 0.3 }
@@ -75,6 +104,16 @@ impl Tuner {
     pub fn tune(
         &self,
         start: &[f64],
+        scenario: impl FnMut(&[f64]) -> Result<Scenario>,
+        control: &Control,
+    ) -> Result<Tuning> {
+        self.tune_by(&Afresh, start, scenario, control)
+    }
+
+    pub(crate) fn tune_by(
+        &self,
+        steps: &dyn Steps,
+        start: &[f64],
         mut scenario: impl FnMut(&[f64]) -> Result<Scenario>,
         control: &Control,
     ) -> Result<Tuning> {
@@ -84,7 +123,7 @@ impl Tuner {
         }
         let mut tuning = Tuning { best: start.into(), gain: None, generations: 0 };
         let mut at = |numbers: &[f64]| scenario(numbers).map_err(|e| e.at(format!("at {}", listed(numbers))));
-        match self.search(start, &mut at, &mut tuning, control) {
+        match self.search(steps, start, &mut at, &mut tuning, control) {
             Err(error) if !(error.kind() == ErrorKind::Interrupted && control.is_cancelled()) => Err(error),
             _ => Ok(tuning),
         }
@@ -96,16 +135,16 @@ impl Tuner {
         std::array::from_fn(|i| digest[i])
     }
 
-    fn simulation(&self, number: u64, requests: u64) -> Options {
-        Options {
-            seed: Some(Random::new(self.seeds(number)).word() >> 11),
-            requests: Some(requests),
-            ..Options::default()
-        }
+    fn simulation(&self, number: u64, requests: u64) -> Solver {
+        let mut solver = Solver::simulate();
+        solver.options.seed = Some(Random::new(self.seeds(number)).word() >> 11);
+        solver.options.requests = Some(requests);
+        solver
     }
 
     fn search(
         &self,
+        steps: &dyn Steps,
         start: &[f64],
         at: &mut dyn FnMut(&[f64]) -> Result<Scenario>,
         tuning: &mut Tuning,
@@ -148,16 +187,20 @@ impl Tuner {
             let scenarios =
                 samples.iter().map(|sample| at(&numbers(sample.point.as_slice()))).collect::<Result<Vec<_>>>()?;
             // All of a generation see the same traffic, and the next one other traffic.
-            let (options, quiet) =
+            let (solver, quiet) =
                 (self.simulation(2 + generation, searching / (generations * population) - warmup), control.silent());
             let blocking = |(scenario, sample): (&Scenario, &cmaes::Sample)| {
                 let solved = Instance::new(scenario, &quiet).and_then(|instance| {
-                    simulate::glance(&Run::new(&instance, &options, &quiet), warmup, self.by_bandwidth)
+                    simulate::glance(&Run::new(&instance, &solver.options, &quiet), warmup, self.by_bandwidth)
                 });
                 solved.map_err(|e| e.at(format!("at {}", listed(&numbers(sample.point.as_slice())))))
             };
-            let costs: Vec<_> = scenarios.par_iter().zip(&samples).with_max_len(1).map(blocking).collect();
-            let mut ranked: Vec<_> = costs.into_iter().collect::<Result<Vec<_>>>()?.into_iter().zip(&samples).collect();
+            let round = Round { scenarios: &scenarios, solver: &solver, warmup, by_bandwidth: self.by_bandwidth };
+            let costs = steps.round(&round, &|| {
+                let costs: Vec<_> = scenarios.par_iter().zip(&samples).with_max_len(1).map(blocking).collect();
+                costs.into_iter().collect()
+            })?;
+            let mut ranked: Vec<_> = costs.into_iter().zip(&samples).collect();
             ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
             if ranked[0].0 < ranked[ranked.len() - 1].0 {
                 search.update(&ranked.into_iter().map(|(_, sample)| sample).collect::<Vec<_>>());
@@ -165,12 +208,11 @@ impl Tuner {
             }
             tuning.generations += 1;
         }
-        let mut trial = Solver::simulate();
-        trial.options = self.simulation(1, (budget - searching) / 2);
+        let trial = self.simulation(1, (budget - searching) / 2);
         let outer = control.clone();
         let control = control
             .with_progress(move |_, done| outer.report("measuring the result", 1.0 - TRIAL_SHARE * (1.0 - done)));
-        let mut gain = trial.compare_by(self.by_bandwidth, [&first, &at(&tuning.best)?], &control)?;
+        let mut gain = steps.compare(&trial, self.by_bandwidth, [&first, &at(&tuning.best)?], &control)?;
         if !saw_difference {
             gain.notes.push("warning: all the numbers tried blocked alike, so the start is kept; raise the load, the requests or the step".into());
         } else if gain.significant && gain.difference > 0.0 {
