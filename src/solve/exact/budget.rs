@@ -1,8 +1,15 @@
 //! How large a chain may grow, so that the process is never killed for memory.
 
+mod cgroup;
+mod ledger;
+mod memory;
+
 use crate::model::check::grouped;
+use crate::model::control::Control;
 use crate::model::error::Error;
-use std::sync::OnceLock;
+use ledger::{Ledger, Share};
+
+pub(crate) use memory::{available_bytes, used_bytes};
 
 /// The least that a state costs while its chain is built and solved, with its transitions.
 const BYTES_PER_STATE: usize = 230;
@@ -10,38 +17,23 @@ const BYTES_PER_STATE: usize = 230;
 /// In the message of each refusal that another machine might not give.
 pub(crate) const DEPENDS_ON_MEMORY: &str = "for the memory";
 
+static LEDGER: Ledger = Ledger::new();
+
 pub(super) struct Budget {
     pub bytes: usize,
     pub asked_states: Option<u64>,
-}
-
-/// The free memory when first asked, within the limits of the process, its container and its job.
-pub(crate) fn available_bytes() -> usize {
-    static AVAILABLE: OnceLock<usize> = OnceLock::new();
-    *AVAILABLE.get_or_init(|| {
-        let mut system = sysinfo::System::new().ok();
-        system.iter_mut().for_each(sysinfo::System::refresh_memory);
-        let machine =
-            system.as_ref().map(sysinfo::System::available_memory).filter(|&bytes| bytes > 0).unwrap_or(4 << 30);
-        let container = system.and_then(|system| system.cgroup_limits());
-        let container = container.map(|limits| limits.total_memory.saturating_sub(limits.rss));
-        let job = std::env::var("SLURM_MEM_PER_NODE").ok().and_then(|megabytes| megabytes.parse::<u64>().ok());
-        let limits =
-            [container, job.filter(|&megabytes| megabytes > 0).map(|megabytes| megabytes << 20), address_space()];
-        usize::try_from(limits.into_iter().flatten().fold(machine, u64::min)).unwrap_or(usize::MAX)
-    })
-}
-
-/// Half of `ulimit -v`, on Linux: a growing vector reserves up to twice what it uses.
-fn address_space() -> Option<u64> {
-    let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
-    let soft = limits.lines().find_map(|line| line.strip_prefix("Max address space"))?.split_whitespace().next()?;
-    soft.parse::<u64>().ok().map(|bytes| bytes / 2)
+    share: Share<'static>,
+    control: Control,
 }
 
 impl Budget {
-    pub fn new(asked_states: Option<u64>) -> Self {
-        Self { bytes: available_bytes() / 10 * 7, asked_states }
+    pub fn new(asked_states: Option<u64>, control: &Control) -> Self {
+        Self { bytes: available_bytes() / 10 * 7, asked_states, share: LEDGER.share(), control: control.clone() }
+    }
+
+    /// Waits until the cells that run beside this one leave it `bytes`, or else the whole budget.
+    pub fn reserve(&self, bytes: usize) -> Result<(), Error> {
+        self.share.grow(bytes.min(self.bytes), self.bytes, &self.control)
     }
 
     /// Refuses a chain that has at least `states` states, of which `stored` must be kept.
@@ -58,8 +50,13 @@ impl Budget {
         }
     }
 
+    /// Refuses more than the whole budget, and reserves less.
     pub fn check_bytes(&self, bytes: usize) -> Result<(), Error> {
-        if bytes > self.bytes { Err(too_large(&format!("too many states {DEPENDS_ON_MEMORY}"))) } else { Ok(()) }
+        if bytes > self.bytes {
+            Err(too_large(&format!("too many states {DEPENDS_ON_MEMORY}")))
+        } else {
+            self.reserve(bytes)
+        }
     }
 }
 

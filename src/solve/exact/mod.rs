@@ -28,12 +28,10 @@ use optimal::Process;
 use sha2::{Digest, Sha256};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 
-pub(crate) use budget::{DEPENDS_ON_MEMORY, available_bytes};
+pub(crate) use budget::{DEPENDS_ON_MEMORY, available_bytes, used_bytes};
 
 const DEFAULT_TOLERANCE: f64 = 1e-9;
 const DEFAULT_ITERATIONS: u64 = 2_000;
-/// Chains with more transitions are solved one at a time, as each may use all of the budget.
-const LARGE_TRANSITIONS: usize = 5_000_000;
 
 /// The chains that a solver has built, and the refusals that it has found. Rates play no part in
 /// either, so a load sweep does the work once.
@@ -42,7 +40,7 @@ pub(crate) struct Cache(Mutex<Vec<Entry>>);
 
 type Entry = ([u8; 32], Result<Arc<Chain>>);
 
-/// Held while a chain is built, and while a large one is solved.
+/// Held while a chain is built, as its size is not known before.
 static MEMORY: Mutex<()> = Mutex::new(());
 
 fn take_turn(control: &Control) -> Result<MutexGuard<'static, ()>> {
@@ -77,7 +75,7 @@ impl Cache {
         drop(entries);
         let built = explore::graph(instance, budget, Purpose::Solve, control)
             .and_then(|graph| graph.into_chain(control))
-            .map(Arc::new);
+            .and_then(|chain| budget.reserve(stationary::most_bytes(&chain)).map(|()| Arc::new(chain)));
         // A policy may read anything, such as a length or a share, so its chain is not kept.
         if !control.is_cancelled() && instance.scenario.policy.is_none() {
             kept().push((key, built.clone()));
@@ -113,9 +111,9 @@ pub(super) fn solve(instance: &Instance, options: &Options, cache: &Cache, contr
         solution.summary.states = 1;
         return Ok(solution);
     }
-    let budget = Budget::new(options.max_states);
+    let budget = Budget::new(options.max_states, control);
     let chain = cache.chain(instance, &budget, control)?;
-    let _turn = (chain.incoming.nnz() > LARGE_TRANSITIONS).then(|| take_turn(control)).transpose()?;
+    budget.reserve(stationary::most_bytes(&chain))?;
     evaluate(instance, &chain, options, &budget, control)
 }
 
@@ -125,7 +123,7 @@ pub(super) fn solve_optimal(instance: &Instance, options: &Options, control: &Co
     if !instance.is_markov() {
         return Err(Error::declined("optimal() needs exponential holding times; use simulate() with a heuristic"));
     }
-    let (given, budget) = (instance.scenario, Budget::new(options.max_states));
+    let (given, budget) = (instance.scenario, Budget::new(options.max_states, control));
     let free = Scenario { mode: Mode { fit: Fit::Random, ..given.mode }, policy: None, ..given.clone() };
     let (instance, _turn) = (&Instance::new(&free, control)?, take_turn(control)?);
     let process = Process::new(
@@ -211,7 +209,7 @@ pub(crate) fn link_states(instance: &Instance, control: &Control) -> Result<Vec<
     if instance.slots.len() != 1 {
         bail!("link states are listed for single_link() only, and this network has {} links", instance.slots.len());
     }
-    let budget = Budget::new(Some(MOST_LISTED));
+    let budget = Budget::new(Some(MOST_LISTED), control);
     let chain = explore::graph(instance, &budget, Purpose::List, control)?.into_chain(control)?;
     let steady = stationary::solve(&chain, &chain.rates(instance), 1e-12, DEFAULT_ITERATIONS, &budget, control)?;
     if !steady.converged {

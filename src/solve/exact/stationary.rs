@@ -29,6 +29,11 @@ fn normalise(x: &mut [f64], inflows: &mut [f64]) {
     inflows.iter_mut().for_each(|inflow| *inflow *= scale);
 }
 
+/// What a solve takes if it aggregates.
+pub(super) fn most_bytes(chain: &Chain) -> usize {
+    chain.bytes() + 150 * chain.incoming.rows() + multilevel::BYTES_PER_TRANSITION * chain.incoming.nnz()
+}
+
 pub(super) fn solve(
     chain: &Chain,
     rates: &Rates,
@@ -47,9 +52,7 @@ pub(super) fn solve(
         let (mut sweeps, mut from_below) = (Sweeps::new(&generator, &rates.by_entry), vec![0.0; states]);
         sweeps.rise(&mut x, &mut from_below, control)?;
         normalise(&mut x, &mut from_below);
-        let affordable = budget
-            .check_bytes(chain.bytes() + 150 * states + multilevel::BYTES_PER_TRANSITION * chain.incoming.nnz())
-            .is_ok();
+        let affordable = budget.check_bytes(most_bytes(chain)).is_ok();
         let (mut aggregating, mut levels) = (affordable && rates.stiffness > STIFF, None);
         let mut anderson = Anderson::new(if states > 500_000 { 4 } else { 10 });
         // The sweeps iterate on the inflows from below, and aggregation on the probabilities.
