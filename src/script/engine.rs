@@ -50,7 +50,7 @@ pub(super) fn build(host: &Arc<Host>, watch_memory: bool) -> Engine {
             None
         } else if watcher.memory.is_exceeded() {
             let megabytes = MemoryWatch::limit() >> 20;
-            Some(format!("the script's own data passed the limit of {megabytes} MB, a tenth of the free memory; look for a loop that never ends").into())
+            Some(format!("the script's own data passed the limit of {megabytes} MB, its share of the free memory; look for a loop that never ends").into())
         } else {
             // Stand-in figures may keep a loop from ever ending.
             (watcher.is_checking() && operations > 2_000_000 && watcher.state().stand_ins_read > 0).then_some(Dynamic::UNIT)
