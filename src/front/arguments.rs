@@ -38,7 +38,7 @@ pub(super) struct Arguments {
     /// Show no progress
     #[arg(long, short, global = true)]
     pub quiet: bool,
-    /// Keep finished cells in this folder, and compute only those that are not there
+    /// Keep finished cells and other results in this folder, and compute only those that are not there
     #[arg(long, global = true, value_name = "DIR")]
     pub store: Option<PathBuf>,
     /// Compute again the stored cells that came from an older algorithm
@@ -60,9 +60,12 @@ pub(super) struct Cluster {
     /// Write the missing cells to the store as tasks for `eonscript worker`, and stop
     #[arg(long, requires = "store", conflicts_with = "slurm")]
     pub plan: bool,
-    /// The most tasks that a sweep is packed into
-    #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u32).range(1..))]
-    pub tasks: u32,
+    /// The most tasks that a sweep is packed into [default: 100]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub tasks: Option<u32>,
+    /// The most tasks of a job array that run at one time
+    #[arg(long, value_name = "N", requires = "slurm", value_parser = clap::value_parser!(u32).range(1..))]
+    pub max_running: Option<u32>,
     #[arg(last = true, hide = true, requires = "slurm")]
     pub sbatch_rest: Vec<OsString>,
 }

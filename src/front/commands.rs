@@ -2,9 +2,9 @@
 
 use super::arguments::{Arguments, Command, Kernel};
 use super::failure::{Done, Failure};
-use super::interrupt::Interrupts;
+use super::interrupt::{self, Interrupts};
 use super::terminal::{Terminal, print_error, print_out};
-use super::{bundled, jupyter, repl, scaffold};
+use super::{bundled, cluster, jupyter, repl, scaffold};
 use crate::formats::text;
 use crate::model::check::counted;
 use crate::model::control::Control;
@@ -15,7 +15,6 @@ use crate::script::host::{Host, Settings};
 use crate::script::limits::STACK_BYTES;
 use crate::script::manual;
 use crate::study::run::Place;
-use crate::study::slurm::Slurm;
 use crate::study::view::View;
 use crate::study::{study_file, tasks, verify};
 use clap::{CommandFactory, Parser};
@@ -34,7 +33,9 @@ pub fn main() -> ExitCode {
         started.and_then(|()| std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || dispatch(&arguments)));
     let (status, message) = match worker.map(std::thread::JoinHandle::join) {
         Ok(Ok(Ok(()))) => return ExitCode::SUCCESS,
-        Ok(Ok(Err(Failure::Script(fault)))) => (if fault.interrupted { 130 } else { 1 }, fault.render("error")),
+        Ok(Ok(Err(Failure::Script(fault)))) => {
+            (if fault.interrupted { interrupt::STATUS } else { 1 }, fault.render("error"))
+        }
         Ok(Ok(Err(Failure::WrongCall(message)))) => (2, format!("error: {message}")),
         Ok(Ok(Err(Failure::Reported)) | Err(_)) => return ExitCode::FAILURE,
         Err(cause) => (1, format!("error: cannot start threads: {cause}; try fewer with --threads")),
@@ -43,18 +44,10 @@ pub fn main() -> ExitCode {
     ExitCode::from(status)
 }
 
-fn settings(arguments: &Arguments) -> Settings {
-    let cluster = &arguments.cluster;
-    let quoted = cluster.sbatch.iter().flat_map(|words| &words.0).map(Into::into);
-    let slurm = Slurm {
-        sbatch_options: quoted.chain(cluster.sbatch_rest.iter().cloned()).collect(),
-        most_tasks: cluster.tasks as usize,
-    };
+fn settings(arguments: &Arguments, interrupts: &Interrupts) -> Settings {
     let place = match arguments.command {
         Some(Command::Check { .. }) => Place::Nowhere,
-        _ if cluster.slurm => Place::Slurm(slurm),
-        _ if cluster.plan => Place::Tasks(slurm.most_tasks),
-        _ => Place::Here,
+        _ => cluster::place(&arguments.cluster, interrupts),
     };
     Settings {
         format: arguments.format,
@@ -68,7 +61,7 @@ fn settings(arguments: &Arguments) -> Settings {
 fn dispatch(arguments: &Arguments) -> Done {
     let control = Control::default();
     let interrupts = Interrupts::watch(&control);
-    let host = Host::new(Arc::new(Terminal::new(arguments.quiet)), &control, settings(arguments));
+    let host = Host::new(Arc::new(Terminal::new(arguments.quiet)), &control, settings(arguments, &interrupts));
     let Some(command) = &arguments.command else {
         let ran = match (&arguments.code, &arguments.file) {
             (Some(code), _) => interrupts.during(|| run_line(&host, code)),
@@ -104,7 +97,7 @@ fn dispatch(arguments: &Arguments) -> Done {
         Command::Kernel(Kernel::Install { prefix }) => jupyter::install(prefix.as_deref())?,
         Command::Kernel(Kernel::Run { connection_file, .. }) => {
             interrupts.never_exit();
-            jupyter::serve(connection_file, &control, settings(arguments))?;
+            jupyter::serve(connection_file, &control, &interrupts, host.settings.clone())?;
         }
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod bundled;
+mod cluster;
 mod commands;
 mod completion;
 mod failure;

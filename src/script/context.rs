@@ -45,6 +45,7 @@ impl Context {
         state.sources.insert(name.into(), text.as_str().into());
         state.folders.insert(name.into(), folder.into());
         state.warned.clear();
+        state.told.lock().into_iter().for_each(|mut told| told.clear());
         state.divisions.remove(name);
         let needs_slow_operators = !state.assigns_quotients && division::assigns_quotient(&text);
         state.assigns_quotients |= needs_slow_operators;
@@ -173,6 +174,15 @@ impl Context {
         let value = self.run(name, Path::new(""), text)?;
         let held_back = value.is_unit() || syntax::code(text).last().is_some_and(|(_, piece)| piece == ";");
         Ok((!held_back).then(|| display::output(&self.host, &self.engine, &value)))
+    }
+
+    /// The value of some code, which leaves the variables and functions as they were.
+    pub fn look_at(&mut self, name: &str, text: &str) -> Result<Output, Diagnostic> {
+        let (variables, functions) = (Self::snapshot(&self.scope), self.functions.clone());
+        let output = self.run(name, Path::new(""), text).map(|value| display::output(&self.host, &self.engine, &value));
+        self.restore(variables);
+        self.functions = functions;
+        output
     }
 
     pub fn parses(&self, text: &str) -> bool {

@@ -11,6 +11,7 @@ use crate::report::export::Format;
 use crate::report::plot::Plot;
 use crate::solve::solver::Solver;
 use crate::study::cell::Cell;
+use crate::study::keeper::Keeper;
 use crate::study::run::Place;
 use crate::study::sweep::Sweep;
 use crate::study::table::Table;
@@ -78,6 +79,8 @@ pub(super) struct State {
     /// Makes the run fail at its end.
     pub deferred_failure: Option<Error>,
     pub warned: HashSet<String>,
+    /// The notices of long work, each of which is given once.
+    pub told: Arc<Mutex<HashSet<String>>>,
     /// By source: where a division has dropped a remainder.
     pub divisions: HashMap<String, HashSet<rhai::Position>>,
     /// Some input has had a `/=`.
@@ -104,7 +107,14 @@ impl Host {
     pub fn new(frontend: Arc<dyn Frontend>, control: &Control, settings: Settings) -> Arc<Self> {
         let sink = frontend.clone();
         let control = control.with_progress(move |stage, done| sink.progress(stage, done));
-        let state = Mutex::new(State { store: settings.store.clone(), ..State::default() });
+        let (teller, told) = (frontend.clone(), Arc::new(Mutex::new(HashSet::new())));
+        let known = told.clone();
+        let control = control.with_notices(move |notice| {
+            if known.lock().unwrap_or_else(PoisonError::into_inner).insert(notice.to_owned()) {
+                teller.tell(notice);
+            }
+        });
+        let state = Mutex::new(State { told, store: settings.store.clone(), ..State::default() });
         Arc::new(Self {
             frontend,
             control,
@@ -190,6 +200,18 @@ impl Host {
         let result = work(&self.control);
         self.frontend.end_progress();
         self.memory.forgive();
+        result
+    }
+
+    /// As [`Host::long`], for work whose results go through the store if there is one.
+    pub fn kept<T>(&self, work: impl FnOnce(&Keeper, &Control) -> T) -> T {
+        let folder = self.state().store.clone();
+        let keeper = Keeper::new(folder.as_deref(), self.settings.refresh);
+        let result = self.long(|control| work(&keeper, control));
+        keeper.warnings.take().iter().for_each(|warning| self.warn(warning));
+        if let Some(failure) = keeper.failure.into_inner() {
+            self.state().deferred_failure.get_or_insert(failure);
+        }
         result
     }
 

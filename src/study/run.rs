@@ -177,6 +177,7 @@ impl<'a> Run<'a> {
             (Place::Tasks(most), Some(store)) => {
                 let jobs = self.jobs()?;
                 if !jobs.is_empty() {
+                    let jobs = Vec::from_iter(&jobs);
                     return tasks::write(&store, &jobs, tasks::count_for(&jobs, *most)).map(Some);
                 }
             }
@@ -214,13 +215,12 @@ impl<'a> Run<'a> {
             };
             Ok(self.solvers.iter().map(find).collect::<Vec<_>>())
         };
-        let lacks_reach = |cell: &Cell| cell.summary().is_some_and(|summary| summary.reach_bp.is_nan());
         let mut faults = Vec::new();
         for points in self.sweep.points.chunks(4096) {
             for found in points.par_iter().map(of_point).collect::<Result<Vec<_>>>()?.into_iter().flatten() {
                 let cell = self.keys.len();
                 self.keys.push(match found {
-                    Some((Lookup::Found(found), _, key)) if self.sweep.refresh && lacks_reach(&found) => Some(key),
+                    Some((Lookup::Found(found), _, key)) if self.sweep.refresh && found.lacks_reach() => Some(key),
                     Some((Lookup::Found(found), version, _)) if found.is_lasting() => {
                         (self.cells[cell], self.algorithms[cell]) = (found, version);
                         None

@@ -1,105 +1,53 @@
-//! Computes cells as a Slurm job array. The store tells which are done and `squeue` whether more
+//! Computes cells as Slurm job arrays. The store tells which are done and `squeue` whether more
 //! may come, so accounting (`sacct`) is not needed.
 
-use super::store::Store;
+mod command;
+mod folder;
+mod queue;
+mod submit;
+
+use super::store::{Lookup, Store};
 use super::tasks::{self, Job};
-use crate::formats::atomic;
 use crate::model::check::counted;
 use crate::model::control::Control;
-use crate::model::error::{Error, ErrorKind, Result};
+use crate::model::error::{ErrorKind, Result};
+use command::{Outage, failure, pause};
+use folder::Folder;
+use queue::{Among, Answer, JobId};
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::time::Instant;
+use submit::{Submitter, take_listed};
+
+pub(crate) use submit::option_value;
 
 const ATTEMPTS: usize = 3;
-/// Slurm's own default.
-const DEFAULT_MAX_ARRAY_SIZE: usize = 1001;
-/// How long the controller may fail to answer.
-const PATIENCE: Duration = Duration::from_secs(600);
-
-/// Paths come as arguments, so that no shell ever reads them.
-const SCRIPT: &str = r#"#!/bin/sh
-exec >>"$2/$SLURM_ARRAY_TASK_ID.log" 2>&1
-exec "$1" worker --threads "${SLURM_CPUS_PER_TASK:-1}" "$2/$SLURM_ARRAY_TASK_ID.json"
-"#;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Slurm {
     pub sbatch_options: Vec<OsString>,
     pub most_tasks: usize,
+    pub most_running: Option<usize>,
+    /// Set before an interrupt that is to leave the arrays running, as when the connection is lost.
+    pub leaving: Arc<AtomicBool>,
 }
 
-fn failure(message: String) -> Error {
-    Error::new(ErrorKind::Io, message)
-}
-
-/// What the program printed, or its complaint.
-fn output_of(command: &mut Command) -> Result<String> {
-    let program = command.get_program().to_string_lossy().into_owned();
-    // Ctrl-C must not kill sbatch between its submitting a job and its telling us the number.
-    #[cfg(unix)]
-    std::os::unix::process::CommandExt::process_group(command, 0);
-    let output = command.stdin(Stdio::null()).output();
-    let output = output
-        .map_err(|e| failure(format!("cannot run {program}: {e}; --slurm needs Slurm's commands on the PATH")))?;
-    match output.status.success() {
-        true => Ok(String::from_utf8_lossy(&output.stdout).into()),
-        false => Err(failure(format!("{program} failed: {}", String::from_utf8_lossy(&output.stderr).trim()))),
-    }
-}
-
-fn max_array_size() -> usize {
-    let config = output_of(Command::new("scontrol").args(["show", "config"])).unwrap_or_default();
-    let value =
-        config.lines().find_map(|line| line.strip_prefix("MaxArraySize")?.rsplit('=').next()?.trim().parse().ok());
-    value.unwrap_or(DEFAULT_MAX_ARRAY_SIZE)
-}
-
-/// A submitted array. Dropping it cancels whatever of it still runs.
 struct Array {
-    id: String,
-    /// Set where sbatch sent the job to another cluster.
-    cluster: Option<String>,
-    ended: bool,
+    id: JobId,
+    folder: Folder,
 }
 
-impl Array {
-    fn command(&self, program: &str) -> Command {
-        let mut command = Command::new(program);
-        command.args(self.cluster.iter().map(|cluster| format!("--clusters={cluster}")));
-        // A user's default filters must not hide the job.
-        let filters = std::env::vars_os().map(|(name, _)| name);
-        filters
-            .filter(|name| {
-                name.to_str().is_some_and(|name| name.starts_with("SQUEUE_") || name.starts_with("SCANCEL_"))
-            })
-            .for_each(|name| {
-                command.env_remove(name);
-            });
-        command
-    }
-
-    /// The state and reason of each part that has not ended.
-    fn live_parts(&self) -> Result<Vec<String>> {
-        match output_of(self.command("squeue").args(["--noheader", "--format=%T %r", &format!("--jobs={}", self.id)])) {
-            Ok(lines) => Ok(lines
-                .lines()
-                .filter(|line| !line.trim().is_empty() && !line.starts_with("CLUSTER"))
-                .map(str::to_lowercase)
-                .collect()),
-            Err(error) if error.to_string().contains("Invalid job id") => Ok(Vec::new()),
-            Err(error) => Err(error),
-        }
-    }
-}
-
-impl Drop for Array {
-    fn drop(&mut self) {
-        if !self.ended {
-            drop(output_of(self.command("scancel").arg(&self.id)));
-        }
-    }
+/// The cells of one sweep on their way through the cluster.
+struct Batch<'a> {
+    store: &'a Store,
+    control: &'a Control,
+    /// The cells that are not in the store yet.
+    jobs: Vec<Job<'a>>,
+    total: usize,
+    arrays: Vec<Array>,
+    /// Those of the arrays that have ended, oldest first.
+    spent: Vec<Folder>,
 }
 
 impl Slurm {
@@ -115,122 +63,142 @@ impl Slurm {
         if jobs.is_empty() {
             return Ok(());
         }
-        // What stands under these keys is damaged or stale, and must not pass for a new result.
-        jobs.iter().for_each(|job| drop(std::fs::remove_file(store.path(&job.key))));
-        let (total, most) = (jobs.len(), self.most_tasks.min(max_array_size()).max(1));
-        let mut folders = Vec::new();
-        for attempt in 1..=ATTEMPTS {
-            control.check()?;
-            // On a retry the cells go apart, so that one which kills its task takes no others along.
-            let count = if attempt == 1 { tasks::count_for(&jobs, most) } else { jobs.len().min(most) };
-            let folder = new_folder(store)?;
-            tasks::write_to(&folder, &jobs, count)?;
-            let mut array = self.submit(&folder, count).inspect_err(|_| drop(std::fs::remove_dir_all(&folder)))?;
-            wait(&mut array, store, &mut jobs, total, control)?;
-            folders.push(folder);
-            if jobs.is_empty() {
-                folders.iter().for_each(|folder| drop(std::fs::remove_dir_all(folder)));
+        // What is damaged or stale must not pass for a new result.
+        for job in &jobs {
+            match store.get(&job.key) {
+                Lookup::Missing => {}
+                Lookup::Found(cell) if cell.is_lasting() && !cell.lacks_reach() => {}
+                _ => drop(std::fs::remove_file(store.path(&job.key))),
+            }
+        }
+        let mut submitter = Submitter::new(&self.sbatch_options, self.most_tasks, self.most_running, store, control);
+        let mut batch = Batch { store, control, total: jobs.len(), jobs, arrays: Vec::new(), spent: Vec::new() };
+        let ended = batch.adopt(&submitter).and_then(|()| batch.see_through(&mut submitter, warnings));
+        match &ended {
+            Ok(()) => batch.clear_up(),
+            Err(error) => batch.abandon(error.kind() == ErrorKind::Interrupted && !self.leaving.load(SeqCst)),
+        }
+        ended
+    }
+}
+
+impl Batch<'_> {
+    /// Takes over the arrays that earlier runs left with some of these cells.
+    fn adopt(&mut self, submitter: &Submitter) -> Result<()> {
+        let mut folders = Folder::holding(self.store, &self.jobs);
+        if folders.is_empty() {
+            return Ok(());
+        }
+        let listed = submitter.queue.list_patiently(Among::Live, self.control)?;
+        while let Some((id, folder)) = take_listed(&listed, &mut folders) {
+            self.control.tell(&format!("note: Slurm job {} has cells of this sweep, so it is waited for", id.number));
+            self.arrays.push(Array { id, folder });
+        }
+        self.spent = folders;
+        Ok(())
+    }
+
+    fn see_through(&mut self, submitter: &mut Submitter, warnings: &mut Vec<String>) -> Result<()> {
+        let (mut attempts, mut last_ended) = (0, None);
+        loop {
+            self.count_finished();
+            if self.jobs.is_empty() {
                 return Ok(());
             }
-            if attempt < ATTEMPTS {
-                warnings.push(format!(
-                    "Slurm job {} left {} unfinished; submitting them again",
-                    array.id,
-                    counted(jobs.len(), "cell")
+            let is_loose = |job: &&Job| self.arrays.iter().all(|array| !array.folder.keys.contains(&job.key));
+            let loose: Vec<_> = self.jobs.iter().filter(is_loose).collect();
+            let cells = counted(loose.len(), "cell");
+            if let Some(first) = loose.first() {
+                if attempts == ATTEMPTS {
+                    let folder = self.spent.iter().rfind(|folder| folder.keys.contains(&first.key));
+                    return Err(failure(format!(
+                        "{cells} failed on Slurm {ATTEMPTS} times, the first at {}; the finished cells are in the store\n{}",
+                        first.name,
+                        folder.map_or(String::new(), |folder| folder.log_of(&first.key))
+                    )));
+                }
+                let most = submitter.most_tasks;
+                // On a retry the cells go apart, so that one which kills its task takes no others along.
+                let count = last_ended.map_or_else(|| tasks::count_for(&loose, most), |_| loose.len().min(most));
+                warnings.extend(
+                    last_ended.map(|job| format!("Slurm job {job} left {cells} unfinished; submitting them again")),
+                );
+                let (id, folder) = submitter.submit(&loose, count)?;
+                self.arrays.push(Array { id, folder });
+                attempts += 1;
+            }
+            last_ended = self.wait()?.filter(|_| attempts > 0);
+        }
+    }
+
+    fn count_finished(&mut self) {
+        self.jobs.retain(|job| !self.store.path(&job.key).exists());
+    }
+
+    /// Returns when every cell is stored, or every array has ended: then with the number of the last.
+    fn wait(&mut self) -> Result<Option<u64>> {
+        let (started, mut outage) = (Instant::now(), Outage::default());
+        loop {
+            let answers = self.arrays.iter().map(|array| array.id.live_parts(self.control));
+            let answers: Answer<Vec<_>> = answers.collect::<Result<Vec<_>>>()?.into_iter().collect();
+            let missing = self.jobs.len();
+            self.count_finished();
+            if self.jobs.is_empty() {
+                if answers.is_ok_and(|parts| parts.concat().is_empty()) {
+                    self.spent.extend(self.arrays.drain(..).map(|array| array.folder));
+                }
+                return Ok(None);
+            }
+            if answers.is_ok() || self.jobs.len() < missing {
+                outage = Outage::default();
+            }
+            let parts = match answers {
+                Ok(parts) => parts.concat(),
+                Err(complaint) => {
+                    outage.sit_out(&complaint, self.control)?;
+                    continue;
+                }
+            };
+            let number = self.arrays.last().map(|array| array.id.number);
+            // Slurm holds a task that it could not launch until someone steps in.
+            if parts.iter().all(|part| part.contains("failed")) {
+                for Array { id, folder } in self.arrays.drain(..) {
+                    id.cancel(self.control);
+                    self.spent.push(folder);
+                }
+                return Ok(number);
+            }
+            let running = parts.iter().filter(|part| part.starts_with("running")).count();
+            let state = if running > 0 { format!("{running} running") } else { parts[0].clone() };
+            let (done, total) = (self.total - self.jobs.len(), self.total);
+            let stage = format!("{done} of {total} cells, Slurm job {}: {state}", number.unwrap_or_default());
+            self.control.report(&stage, done as f64 / total as f64);
+            pause(started, self.control)?;
+        }
+    }
+
+    /// What still holds cells of another sweep is left alone.
+    fn clear_up(self) {
+        let is_done = |folder: &Folder| folder.keys.iter().all(|key| self.store.path(key).exists());
+        for Array { id, folder } in self.arrays {
+            if folder.is_claimed() && is_done(&folder) {
+                id.cancel(self.control);
+                folder.remove();
+            }
+        }
+        self.spent.into_iter().filter(is_done).for_each(Folder::remove);
+    }
+
+    fn abandon(self, cancelling: bool) {
+        for Array { id, folder } in self.arrays {
+            if cancelling && folder.is_claimed() {
+                id.cancel(self.control);
+            } else {
+                self.control.tell(&format!(
+                    "note: Slurm job {0} runs on; run the study again to wait for it, or end it with: scancel {0}",
+                    id.number
                 ));
             }
         }
-        let (unfinished, log) = (counted(jobs.len(), "cell"), log_of(&folders[ATTEMPTS - 1], &jobs[0]));
-        Err(failure(format!(
-            "{unfinished} failed on Slurm {ATTEMPTS} times, the first at {}; the finished cells are in the store\n{log}",
-            jobs[0].name
-        )))
-    }
-
-    fn submit(&self, folder: &Path, count: usize) -> Result<Array> {
-        let script = folder.join("task.sh");
-        atomic::write(&script, SCRIPT.as_bytes())?;
-        let program =
-            std::env::current_exe().map_err(|e| failure(format!("cannot find the eonscript program: {e}")))?;
-        // Slurm writes why it killed a task to this file. A backslash would switch its patterns off.
-        let log = folder
-            .to_str()
-            .filter(|path| !path.contains('\\'))
-            .map_or("/dev/null".into(), |path| format!("{}/%a.log", path.replace('%', "%%")));
-        let mut sbatch = Command::new("sbatch");
-        sbatch
-            .args(["--job-name=eonscript", "--no-requeue", "--open-mode=append", &format!("--output={log}")])
-            .args(&self.sbatch_options);
-        let reply = output_of(
-            sbatch.args(["--parsable", &format!("--array=0-{}", count - 1)]).arg(script).arg(program).arg(folder),
-        )?;
-        let mut fields = reply.lines().last().unwrap_or("").trim().split(';');
-        match fields.next().filter(|id| id.parse::<u64>().is_ok()) {
-            Some(id) => Ok(Array { id: id.into(), cluster: fields.next().map(String::from), ended: false }),
-            None => Err(failure(format!(
-                "sbatch gave no job number, but \"{}\"; check the options passed to it",
-                reply.trim()
-            ))),
-        }
-    }
-}
-
-fn new_folder(store: &Store) -> Result<PathBuf> {
-    let parent = store.folder.join("tasks");
-    let made =
-        std::fs::create_dir_all(&parent).and_then(|()| tempfile::Builder::new().prefix("slurm-").tempdir_in(&parent));
-    made.map(tempfile::TempDir::keep).map_err(|e| Error::io("write tasks to", &parent, &e))
-}
-
-/// Returns when every cell is stored or the array has ended, with the others left in `jobs`.
-fn wait(array: &mut Array, store: &Store, jobs: &mut Vec<Job>, total: usize, control: &Control) -> Result<()> {
-    let (started, mut answered) = (Instant::now(), Instant::now());
-    loop {
-        let parts = array.live_parts();
-        jobs.retain(|job| !store.path(&job.key).exists());
-        match &parts {
-            Ok(parts) if parts.is_empty() || jobs.is_empty() => {
-                array.ended = parts.is_empty();
-                return Ok(());
-            }
-            // Slurm holds a task that it could not launch until someone steps in.
-            Ok(parts) if parts.iter().all(|part| part.contains("failed")) => return Ok(()),
-            Ok(_) => answered = Instant::now(),
-            Err(error) if answered.elapsed() > PATIENCE => return Err(error.clone()),
-            Err(_) => {}
-        }
-        let parts = parts.unwrap_or_default();
-        let running = parts.iter().filter(|part| part.starts_with("running")).count();
-        let state = if running > 0 {
-            format!("{running} running")
-        } else {
-            parts.first().cloned().unwrap_or("no answer".into())
-        };
-        let done = total - jobs.len();
-        control
-            .report(&format!("{done} of {total} cells, Slurm job {}: {state}", array.id), done as f64 / total as f64);
-        // The longer the wait, the less often the controller is asked.
-        let next = Instant::now() + (started.elapsed() / 10).clamp(Duration::from_millis(250), Duration::from_secs(30));
-        while Instant::now() < next {
-            control.check()?;
-            std::thread::sleep(Duration::from_millis(25));
-        }
-    }
-}
-
-/// The end of the log of the task that held this cell.
-fn log_of(folder: &Path, job: &Job) -> String {
-    const LINES: usize = 12;
-    let mut tasks = (0..).map(|index| folder.join(format!("{index}.json"))).take_while(|task| task.exists());
-    let holds_cell = |task: &PathBuf| std::fs::read_to_string(task).is_ok_and(|text| text.contains(&job.key.0));
-    let log = tasks.find(holds_cell).unwrap_or_else(|| folder.join("0")).with_extension("log");
-    let text = String::from_utf8_lossy(&std::fs::read(&log).unwrap_or_default()).into_owned();
-    match text.lines().count() {
-        0 => format!("its log {} is empty: the task was killed, or its node cannot see the store", log.display()),
-        count => format!(
-            "its log {} ends:\n{}",
-            log.display(),
-            text.lines().skip(count.saturating_sub(LINES)).collect::<Vec<_>>().join("\n")
-        ),
     }
 }

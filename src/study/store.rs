@@ -1,4 +1,4 @@
-//! A folder of finished cells, each under a hash of all that decides it.
+//! A folder of finished cells and other results, each under a hash of all that decides it.
 
 use super::cell::{Cell, summary_from};
 use crate::formats::inputs::hex;
@@ -12,8 +12,14 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-const FORMAT: &str = "eonscript-cell";
-const VERSION: u32 = 2;
+pub(super) struct RecordKind {
+    pub format: &'static str,
+    pub version: u32,
+    /// What users call it.
+    pub noun: &'static str,
+}
+
+const CELL: RecordKind = RecordKind { format: "eonscript-cell", version: 2, noun: "cell" };
 
 #[derive(Serialize, Deserialize)]
 struct Record {
@@ -32,7 +38,7 @@ pub(crate) struct Key(pub String);
 pub(super) struct ScenarioHash(Sha256);
 
 impl ScenarioHash {
-    pub fn new(document: &Map<String, Value>) -> Self {
+    pub fn new(document: &impl Serialize) -> Self {
         Self(Sha256::new_with_prefix(serde_json::to_vec(document).unwrap_or_default()))
     }
 
@@ -43,8 +49,8 @@ impl ScenarioHash {
     }
 }
 
-pub(super) enum Lookup {
-    Found(Cell),
+pub(super) enum Lookup<T = Cell> {
+    Found(T),
     Missing,
     /// The text says what to tell the user.
     Damaged(String),
@@ -77,6 +83,11 @@ impl Cell {
         Some(Self::Solved(summary_from(result.remove("solved")?, false).ok()?, parts.map(Arc::new)))
     }
 
+    /// It is from before `reach_bp`, and had such blocking.
+    pub(super) fn lacks_reach(&self) -> bool {
+        self.summary().is_some_and(|summary| summary.reach_bp.is_nan())
+    }
+
     /// A refusal for lack of memory holds for one machine at one time.
     pub(super) fn is_lasting(&self) -> bool {
         !matches!(self, Self::Declined(why) if why.contains(DEPENDS_ON_MEMORY))
@@ -101,9 +112,17 @@ impl Store {
     }
 
     pub(super) fn get(&self, key: &Key) -> Lookup {
-        let path = self.path(key);
+        self.read(key, &CELL, |result| Cell::from_stored(serde_json::from_value(result).ok()?))
+    }
+
+    pub(super) fn put(&self, key: &Key, cell: &Cell) -> Result<()> {
+        self.write(key, &CELL, cell.stored())
+    }
+
+    pub(super) fn read<T>(&self, key: &Key, kind: &RecordKind, decode: impl Fn(Value) -> Option<T>) -> Lookup<T> {
+        let (path, noun) = (self.path(key), kind.noun);
         let damaged =
-            || Lookup::Damaged(format!("the stored cell {} is damaged, and is computed again", path.display()));
+            || Lookup::Damaged(format!("the stored {noun} {} is damaged, and is computed again", path.display()));
         let record: Value = match std::fs::read(&path) {
             Ok(bytes) => serde_json::from_slice(&bytes).unwrap_or_default(),
             Err(error) if matches!(error.kind(), std::io::ErrorKind::NotFound | std::io::ErrorKind::NotADirectory) => {
@@ -111,28 +130,26 @@ impl Store {
             }
             Err(_) => return damaged(),
         };
-        if let Some(version) = record["version"].as_u64().filter(|&version| version > u64::from(VERSION)) {
+        if let Some(version) = record["version"].as_u64().filter(|&version| version > u64::from(kind.version)) {
             return Lookup::Newer(format!(
-                "the stored cell {} has the newer version {version}; it is left alone, and computed again",
+                "the stored {noun} {} has the newer version {version}; it is left alone, and computed again",
                 path.display()
             ));
         }
         let whole = serde_json::from_value::<Record>(record)
             .ok()
             .filter(|record| record.checksum == checksum(key, &record.result));
-        let result = whole.and_then(|record| serde_json::from_value(record.result).ok());
-        result.and_then(Cell::from_stored).map_or_else(damaged, Lookup::Found)
+        whole.and_then(|record| decode(record.result)).map_or_else(damaged, Lookup::Found)
     }
 
     /// The rename makes the record appear whole or not at all. It is not synced: a record torn by
     /// a power cut fails its checksum, and a sync for each cell would cost more than a cheap cell.
-    pub(super) fn put(&self, key: &Key, cell: &Cell) -> Result<()> {
+    pub(super) fn write(&self, key: &Key, kind: &RecordKind, result: Value) -> Result<()> {
         let path = self.path(key);
         let write = || -> std::io::Result<()> {
-            let result = cell.stored();
             let record = Record {
-                format: FORMAT.into(),
-                version: VERSION,
+                format: kind.format.into(),
+                version: kind.version,
                 key: key.0.clone(),
                 checksum: checksum(key, &result),
                 result,
@@ -145,7 +162,11 @@ impl Store {
             file.persist(&path).map(drop).map_err(|failure| failure.error)
         };
         write().map_err(|cause| {
-            Error::io("keep cells in the store", &self.folder, &format!("{cause}; make room, or choose another folder"))
+            Error::io(
+                &format!("keep {}s in the store", kind.noun),
+                &self.folder,
+                &format!("{cause}; make room, or choose another folder"),
+            )
         })
     }
 }

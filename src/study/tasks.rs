@@ -41,22 +41,22 @@ struct TaskCell {
 }
 
 /// One task for each cell that may be long; approximations are too quick to be worth one each.
-pub(super) fn count_for(jobs: &[Job], most: usize) -> usize {
+pub(super) fn count_for(jobs: &[&Job], most: usize) -> usize {
     const QUICK_CELLS_PER_TASK: usize = 50;
     let long = jobs.iter().filter(|job| job.solver.method.may_be_long()).count();
     long.max((jobs.len() - long).div_ceil(QUICK_CELLS_PER_TASK)).min(most).max(1)
 }
 
 /// Writes the tasks to a folder named after their cells.
-pub(super) fn write(store: &Store, jobs: &[Job], count: usize) -> Result<PathBuf> {
+pub(super) fn write(store: &Store, jobs: &[&Job], count: usize) -> Result<PathBuf> {
     let hash = jobs.iter().fold(Sha256::new_with_prefix(count.to_string()), |hash, job| hash.chain_update(&job.key.0));
     let folder = store.folder.join("tasks").join(&hex(&hash.finalize())[..16]);
     write_to(&folder, jobs, count).map(|()| folder)
 }
 
 /// Writes `0.json`, `1.json`, and so on. The cells are dealt out solver by solver, so that the long ones spread evenly.
-pub(super) fn write_to(folder: &Path, jobs: &[Job], count: usize) -> Result<()> {
-    let mut dealt: Vec<_> = jobs.iter().collect();
+pub(super) fn write_to(folder: &Path, jobs: &[&Job], count: usize) -> Result<()> {
+    let mut dealt = jobs.to_vec();
     dealt.sort_by_key(|job| job.solver.method as u8);
     for index in 0..count {
         let cell = |job: &&Job| {
@@ -72,6 +72,21 @@ pub(super) fn write_to(folder: &Path, jobs: &[Job], count: usize) -> Result<()> 
         atomic::write(&folder.join(format!("{index}.json")), &bytes)?;
     }
     Ok(())
+}
+
+/// None, if the file is no task.
+pub(super) fn keys_in(task: &Path) -> Vec<Key> {
+    #[derive(Deserialize)]
+    struct Outline {
+        cells: Vec<Keyed>,
+    }
+    #[derive(Deserialize)]
+    struct Keyed {
+        key: String,
+    }
+    let outline = std::fs::read(task).ok().and_then(|bytes| serde_json::from_slice::<Outline>(&bytes).ok());
+    let keys = outline.into_iter().flat_map(|outline| outline.cells).map(|cell| cell.key);
+    keys.filter(|key| key.len() > 2 && key.is_ascii()).map(Key).collect()
 }
 
 /// Computes the cells of a task that the store lacks, and returns how many those were.

@@ -89,6 +89,24 @@ class Behaviour(unittest.TestCase):
     def test_an_error_shows_its_span(self):
         self.assertIn("<cell 1>:2:9", "\n".join(self.outputs("1;\nring(4).slots(0)", "error")[0]["traceback"]))
 
+    def test_user_expressions_are_evaluated_after_the_cell_and_change_nothing(self):
+        wanted = {"double": "2 * x", "bad": "nothing", "table": TABLE, "sly": "x = 0; x", "odd": 7}
+        request = self.client.session.msg("execute_request", {"code": "let x = 21;", "user_expressions": wanted})
+        self.client.shell_channel.send(request)
+        reply = self.client.get_shell_msg(timeout=PATIENCE)["content"]
+        values = reply["user_expressions"]
+        self.assertEqual(values["double"], {"status": "ok", "data": {"text/plain": "42"}, "metadata": {}})
+        self.assertEqual([reply["status"], values["bad"]["status"], values["odd"]["status"]], ["ok", "error", "error"])
+        self.assertIn("nothing", values["bad"]["evalue"])
+        self.assertIn("text/html", values["table"]["data"])
+        reply = self.client.execute("", silent=True, user_expressions={"x": "x"}, reply=True, timeout=PATIENCE)
+        self.assertEqual(reply["content"]["user_expressions"]["x"]["data"]["text/plain"], "21")
+
+    def test_sigterm_ends_the_process_even_while_it_computes(self):
+        self.published(self.client.execute(ENDLESS), until=lambda message: message["msg_type"] == "display_data")
+        self.manager.provisioner.process.terminate()
+        self.assertEqual(self.manager.provisioner.process.wait(timeout=PATIENCE), 130)
+
     def test_shutdown_ends_the_process_even_while_it_computes(self):
         self.published(self.client.execute(ENDLESS), until=lambda message: message["msg_type"] == "display_data")
         self.assertEqual(self.client.shutdown(reply=True, timeout=PATIENCE)["content"]["status"], "ok")

@@ -49,13 +49,30 @@ fn a_closed_pipe_is_a_quiet_exit() {
 }
 
 #[test]
-fn an_interrupt_prints_the_finished_cells() {
-    let here = Sandbox::new();
-    let code = format!("print(sweep({SMALL}.load(1)).run([exact(), {ENDLESS}]))");
-    let child = here.command(&["-e", &code, "--store", "kept", "--threads", "1"]).spawn().unwrap();
-    wait_until(|| !here.cells("kept").is_empty());
-    let ran = interrupt(child).fails(130, "interrupted");
-    assert!(ran.out.contains("e-2") && ran.out.contains("? not finished"), "{ran:?}");
+fn an_interrupt_a_time_limit_and_a_hangup_print_the_finished_cells() {
+    for name in ["INT", "TERM", "HUP"] {
+        let here = Sandbox::new();
+        let code = format!("print(sweep({SMALL}.load(1)).run([exact(), {ENDLESS}]))");
+        let child = here.command(&["-e", &code, "--store", "kept", "--threads", "1"]).spawn().unwrap();
+        wait_until(|| !here.cells("kept").is_empty());
+        let ran = stop_with(name, child).fails(130, "interrupted");
+        assert!(ran.out.contains("e-2") && ran.out.contains("? not finished"), "{ran:?}");
+    }
+}
+
+#[test]
+fn a_hangup_does_nothing_under_nohup_and_sigterm_ends_a_waiting_repl() {
+    use std::io::Write;
+    use std::process::{Command, Stdio};
+    let mut nohup = Command::new("nohup");
+    let mut child = nohup.arg(PROGRAM).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut input, mut answers) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    for _ in 0..3 {
+        input.write_all(b"6 * 7\n").unwrap();
+        assert_eq!(answers.next().unwrap().unwrap(), "42");
+        signal(&child, "HUP");
+    }
+    assert_eq!(stop_with("TERM", child).status, Some(130));
 }
 
 #[test]

@@ -4,14 +4,17 @@
 mod common;
 
 mod breakdowns;
+mod cluster;
 mod command_line;
 mod diagnostics;
 mod docs;
 mod figures;
 mod files;
 mod jupyter;
+mod kept_results;
 mod labels;
 mod language;
+mod memory;
 mod output;
 mod policies;
 mod random_programs;

@@ -118,8 +118,16 @@ pub fn wait_until(mut condition: impl FnMut() -> bool) {
     }
 }
 
-pub fn interrupt(mut child: Child) -> Ran {
-    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+pub fn signal(child: &Child, name: &str) {
+    assert!(Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]).status().unwrap().success());
+}
+
+pub fn interrupt(child: Child) -> Ran {
+    stop_with("INT", child)
+}
+
+pub fn stop_with(name: &str, mut child: Child) -> Ran {
+    signal(&child, name);
     wait_until(|| child.try_wait().unwrap().is_some());
     child.wait_with_output().unwrap().into()
 }

@@ -4,8 +4,10 @@ use super::kernel_info::kernel_info;
 use super::notebook::{Notebook, bundle};
 use super::sockets::{Outbox, Request};
 use crate::front::completion::Names;
+use crate::front::interrupt::Interrupts;
 use crate::model::control::Control;
 use crate::script::context::Context;
+use crate::script::diagnostic::Diagnostic;
 use crate::script::host::{Host, Settings};
 use crate::script::syntax;
 use serde_json::{Value, json};
@@ -34,6 +36,12 @@ fn glob_matches(pattern: &str, text: &str) -> bool {
     matched[text.len()]
 }
 
+fn error_content(fault: &Diagnostic) -> Value {
+    let (name, rendered) = (if fault.interrupted { "Interrupted" } else { "Error" }, fault.render("error"));
+    let message = if fault.interrupted { &rendered } else { &fault.message };
+    json!({"ename": name, "evalue": message, "traceback": rendered.lines().collect::<Vec<_>>()})
+}
+
 pub(super) struct Kernel {
     outbox: Outbox,
     notebook: Arc<Notebook>,
@@ -55,14 +63,12 @@ impl Kernel {
         }
     }
 
-    pub fn serve(&mut self, requests: &mpsc::Receiver<Request>) {
+    pub fn serve(&mut self, requests: &mpsc::Receiver<Request>, interrupts: &Interrupts) {
         let outbox = self.outbox.clone();
         while let Ok(request) = requests.recv() {
-            // An interrupt from before this request is not meant for it.
-            self.context.host.control.resume();
             let mut waiting = Vec::new();
             outbox.answer(&request, || {
-                let reply = self.reply(&request)?;
+                let reply = interrupts.during(|| self.reply(&request))?;
                 // The cells queued behind a failed one are called off; they are taken before the
                 // reply goes out, so that none sent in answer to it is among them.
                 if reply["status"] == "error"
@@ -133,12 +139,12 @@ impl Kernel {
         });
         let reply = match shown.and(self.context.host.take_deferred_failure().map_or(Ok(()), |error| Err(error.into())))
         {
-            Ok(()) => json!({"status": "ok", "execution_count": count, "payload": [], "user_expressions": {}}),
+            Ok(()) => {
+                let values = self.evaluate_all(&request.content["user_expressions"]);
+                json!({"status": "ok", "execution_count": count, "payload": [], "user_expressions": values})
+            }
             Err(fault) => {
-                let (name, rendered) = (if fault.interrupted { "Interrupted" } else { "Error" }, fault.render("error"));
-                let message = if fault.interrupted { &rendered } else { &fault.message };
-                let mut error =
-                    json!({"ename": name, "evalue": message, "traceback": rendered.lines().collect::<Vec<_>>()});
+                let mut error = error_content(&fault);
                 self.notebook.publish("error", error.clone());
                 (error["status"], error["execution_count"]) = ("error".into(), count.into());
                 error
@@ -146,6 +152,26 @@ impl Kernel {
         };
         self.notebook.turn_to(None);
         reply
+    }
+
+    /// The expressions that a front end wants to know after a cell. One that fails affects no other.
+    fn evaluate_all(&mut self, expressions: &Value) -> serde_json::Map<String, Value> {
+        let evaluated = |(name, code): (&String, &Value)| {
+            let output = match code.as_str() {
+                Some(code) => self.context.look_at("<expression>", code),
+                None => Err(Diagnostic::new(format!("the expression \"{name}\" must be text, not {code}"))),
+            };
+            let answer = match output {
+                Ok(output) => json!({"status": "ok", "data": bundle(output), "metadata": {}}),
+                Err(fault) => {
+                    let mut error = error_content(&fault);
+                    error["status"] = "error".into();
+                    error
+                }
+            };
+            (name.clone(), answer)
+        };
+        expressions.as_object().into_iter().flatten().map(evaluated).collect()
     }
 
     /// There is one session, number 1.

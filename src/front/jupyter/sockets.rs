@@ -1,16 +1,16 @@
 //! The kernel's five sockets.
 
 use super::kernel_info::kernel_info;
+use super::wire::{Wire, untyped};
 use crate::model::control::Control;
 use crate::model::error::Result;
 use crate::model::error::{Error, ErrorKind};
-use jupyter_protocol::{ConnectionInfo, JupyterMessage, JupyterMessageContent, UnknownMessage};
-use jupyter_zmq_client::{self as client, KernelShellConnection, RawMessage};
+use jupyter_protocol::{ConnectionInfo, JupyterMessage};
 use serde_json::{Value, json};
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
-use zeromq::SocketRecv;
+use zeromq::{PubSocket, RepSocket, RouterRecvHalf, RouterSendHalf, RouterSocket, Socket, SocketRecv, SocketSend};
 
 /// A message whose signature has been checked. Its content stays plain JSON, as front ends leave
 /// out fields that the typed messages require, and each request must still be answered.
@@ -29,10 +29,6 @@ impl Request {
     fn child(&self, kind: &str, content: Value) -> JupyterMessage {
         JupyterMessage::new(untyped(kind, content), Some(&self.envelope))
     }
-}
-
-fn untyped(kind: &str, content: Value) -> JupyterMessageContent {
-    JupyterMessageContent::UnknownMessage(UnknownMessage { msg_type: kind.into(), content })
 }
 
 enum Outgoing {
@@ -70,59 +66,58 @@ pub(super) fn open(connection: ConnectionInfo, control: Control) -> Result<(Outb
         .build()
         .map_err(|e| failure("start the kernel", e))?;
     let ((sender, outgoing), (to_kernel, requests)) = (unbounded_channel(), mpsc::channel());
-    let outbox = Outbox(sender);
-    let bound = runtime.block_on(async {
-        let session = JupyterMessage::new(untyped("", Value::Null), None).header.msg_id;
-        let mut heartbeat = client::create_kernel_heartbeat_connection(&connection).await?;
-        let (shell, shell_in) = client::create_kernel_shell_connection(&connection, &session).await?.split();
-        let (controls, control_in) = client::create_kernel_control_connection(&connection, &session).await?.split();
-        let stdin = client::create_kernel_stdin_connection(&connection, &session).await?;
-        let iopub = client::create_kernel_iopub_connection(&connection, &session).await?;
+    let (outbox, wire) = (Outbox(sender), Wire::new(&connection.key));
+    let sockets = runtime.block_on(async {
+        let mut heartbeat: RepSocket = bound(connection.hb_url()).await?;
+        let (shell, shell_in) = bound::<RouterSocket>(connection.shell_url()).await?.split();
+        let (controls, control_in) = bound::<RouterSocket>(connection.control_url()).await?.split();
+        let stdin: RouterSocket = bound(connection.stdin_url()).await?;
+        let iopub: PubSocket = bound(connection.iopub_url()).await?;
         tokio::spawn(async move {
             loop {
-                if heartbeat.single_heartbeat().await.is_err() {
-                    tokio::time::sleep(Duration::from_millis(10)).await;
+                match heartbeat.recv().await {
+                    Ok(beat) => drop(heartbeat.send(beat).await),
+                    Err(_) => tokio::time::sleep(Duration::from_millis(10)).await,
                 }
             }
         });
         for (socket, on_control) in [(shell_in, false), (control_in, true)] {
-            tokio::spawn(receive(socket, on_control, outbox.clone(), to_kernel.clone(), control.clone()));
+            tokio::spawn(receive(socket, wire.clone(), on_control, outbox.clone(), to_kernel.clone(), control.clone()));
         }
+        #[cfg(unix)]
         tokio::spawn(follow_parent(outbox.clone(), control));
-        Ok::<_, client::RuntimeError>((shell, controls, iopub, stdin))
+        Ok::<_, Error>((shell, controls, iopub, stdin))
     });
-    let (shell, controls, iopub, stdin) = bound.map_err(|e| failure("open the kernel's sockets", e))?;
+    let (shell, controls, iopub, stdin) = sockets?;
     std::thread::spawn(move || {
-        let _open: KernelShellConnection = stdin;
-        runtime.block_on(send(outgoing, shell, controls, iopub));
+        let _open = stdin;
+        runtime.block_on(send(outgoing, &wire, shell, controls, iopub));
         std::process::exit(0)
     });
     Ok((outbox, requests))
 }
 
-fn parsed(raw: RawMessage, on_control: bool) -> Option<Request> {
-    let mut envelope = JupyterMessage::new(untyped("", Value::Null), None).with_zmq_identities(raw.zmq_identities);
-    envelope.header = serde_json::from_slice(&raw.jparts[0]).ok()?;
-    Some(Request { envelope: Arc::new(envelope), content: serde_json::from_slice(&raw.jparts[3]).ok()?, on_control })
+async fn bound<S: Socket>(address: String) -> Result<S> {
+    let mut socket = S::new();
+    socket.bind(&address).await.map_err(|e| failure(&format!("open the kernel's socket {address}"), e))?;
+    Ok(socket)
 }
 
 async fn receive(
-    mut from: client::RouterRecvConnection,
+    mut from: RouterRecvHalf,
+    wire: Wire,
     on_control: bool,
     outbox: Outbox,
     kernel: mpsc::Sender<Request>,
     control: Control,
 ) {
     loop {
-        let Ok(frames) = from.socket.recv().await else {
+        let Ok(frames) = from.recv().await else {
             tokio::time::sleep(Duration::from_millis(10)).await;
             continue;
         };
-        // A message with a wrong signature is dropped here.
-        let Some(request) = RawMessage::from_multipart(frames, &from.mac).ok().and_then(|raw| parsed(raw, on_control))
-        else {
-            continue;
-        };
+        let Some((envelope, content)) = wire.read(frames) else { continue };
+        let request = Request { envelope: Arc::new(envelope), content, on_control };
         match request.kind() {
             "interrupt_request" => {
                 control.cancel();
@@ -141,8 +136,8 @@ async fn receive(
 }
 
 /// A kernel whose Jupyter has died would otherwise run for ever.
+#[cfg(unix)]
 async fn follow_parent(outbox: Outbox, control: Control) {
-    #[cfg(unix)]
     if std::env::var("JPY_PARENT_PID").is_ok_and(|parent| parent == std::os::unix::process::parent_id().to_string()) {
         let parent = std::os::unix::process::parent_id();
         while std::os::unix::process::parent_id() == parent {
@@ -155,18 +150,19 @@ async fn follow_parent(outbox: Outbox, control: Control) {
 
 async fn send(
     mut outgoing: UnboundedReceiver<Outgoing>,
-    mut shell: client::RouterSendConnection,
-    mut control: client::RouterSendConnection,
-    mut iopub: client::KernelIoPubConnection,
+    wire: &Wire,
+    mut shell: RouterSendHalf,
+    mut control: RouterSendHalf,
+    mut iopub: PubSocket,
 ) {
     // A failure to send means that the front end has gone, and another may come.
     while let Some(message) = outgoing.recv().await {
         match message {
             Outgoing::Publish(request, kind, content) => {
-                drop(iopub.send(request.child(kind, content).with_zmq_identities(Vec::new())).await)
+                drop(iopub.send(wire.write(request.child(kind, content).with_zmq_identities(Vec::new()))).await)
             }
             Outgoing::Reply(request, content) => {
-                let reply = request.child(&request.kind().replace("_request", "_reply"), content);
+                let reply = wire.write(request.child(&request.kind().replace("_request", "_reply"), content));
                 drop(if request.on_control { control.send(reply).await } else { shell.send(reply).await });
             }
             Outgoing::Exit => break,

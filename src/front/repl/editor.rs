@@ -76,6 +76,7 @@ pub(super) struct Editor {
 
 fn history_file() -> Option<PathBuf> {
     let chosen = std::env::var_os("XDG_STATE_HOME").filter(|folder| !folder.is_empty()).map(PathBuf::from);
+    let chosen = chosen.or_else(|| std::env::var_os("LOCALAPPDATA").filter(|_| cfg!(windows)).map(PathBuf::from));
     let folder = chosen.or_else(|| Some(std::env::home_dir()?.join(".local/state")))?.join("eonscript");
     std::fs::create_dir_all(&folder).ok().map(|()| folder.join("history"))
 }

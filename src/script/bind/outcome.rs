@@ -35,13 +35,10 @@ fn solve(host: &Host, scenario: &Scenario, solver: &Solver) -> Result<Outcome> {
         return Err(Error::interrupted());
     }
     host.warn_if_interpreted([scenario]);
-    let outcome = host.long(|control| {
-        if host.is_checking() {
-            crate::solve::solver::stand_in(scenario, control)
-        } else {
-            solver.solve_with(scenario, control)
-        }
-    })?;
+    let outcome = match host.is_checking() {
+        true => host.long(|control| crate::solve::solver::stand_in(scenario, control)),
+        false => host.kept(|keeper, control| keeper.solve(scenario, solver, control)),
+    }?;
     host.warn_of(&outcome.notes);
     Ok(Outcome(Arc::new(outcome)))
 }

@@ -9,7 +9,7 @@ use crate::script::convert::{self, array, described, each, failure, number, obje
 use crate::script::host::Host;
 use crate::solve::compare::Comparison;
 use crate::solve::solver::{Solver, stand_in};
-use crate::solve::tune::{Tuner, Tuning};
+use crate::solve::tune::{Steps, Tuner, Tuning};
 use rhai::{Dynamic, Engine, FnPtr, Map, NativeCallContext};
 use std::sync::Arc;
 
@@ -33,7 +33,7 @@ fn compare(host: &Host, a: &Dynamic, b: &Dynamic, solver: &Solver) -> Result<Com
     let comparison = if host.is_checking() {
         stand_in_comparison(host, [&a, &b])
     } else {
-        host.long(|control| solver.compare_with(&a, &b, control))
+        host.kept(|keeper, control| keeper.compare(solver, false, [&a, &b], control))
     };
     comparison.inspect(|comparison| warn_of(host, comparison))
 }
@@ -55,6 +55,7 @@ fn tune(
     // The closure's own error is kept, as it knows its line.
     let mut fault = None;
     let mut at = |numbers: &[f64]| {
+        host.memory.forgive();
         let made = make.call_within_context::<Dynamic>(call, (array(numbers.iter().copied()),)).map_err(|error| {
             fault = Some(error);
             Error::interrupted()
@@ -74,7 +75,7 @@ fn tune(
         true => at(&start).and_then(|own| {
             Ok(Tuning { gain: Some(stand_in_comparison(host, [&own, &own])?), best: start, generations: 0 })
         }),
-        false => host.long(|control| tuner.tune(&start, &mut at, control)),
+        false => host.kept(|keeper, control| tuner.tune_by(keeper, &start, &mut at, control)),
     };
     let tuning = tuning.map_err(|error| fault.unwrap_or_else(|| failure(error)))?;
     let Some(gain) = &tuning.gain else {
