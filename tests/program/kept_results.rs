@@ -6,7 +6,7 @@ const RING: &str = r#"scenario(ring(4).slots(12), [class(2).named("thin"), class
 const BRIEF: &str = "simulate(#{requests: 2e4})";
 
 fn tuning(weight: &str) -> String {
-    format!("tune(|w| {RING}.score(|c| w[0] * c.start + {weight} * c.start * c.start), [0.5], #{{requests: 2e6}})")
+    format!("tune(|w| {RING}.score(|c| w[0] * c.start + {weight} * c.start * c.start), [0.5], #{{requests: 3e5}})")
 }
 
 fn stored(here: &Sandbox, code: &str) -> Ran {

@@ -18,15 +18,15 @@ fn a_chain_is_held_to_the_memory_for_each_cpu() {
 fn only_what_a_script_takes_counts_as_its_own() {
     let sum = "let sum = 0; for i in 0..300000 { sum += i } sum";
     assert_eq!(within(&SMALL_JOB, sum).ok().out, "44999850000\n");
-    within(&SMALL_JOB, "let all = []; loop { all.push(linspace(0, 1, 10000)) }").fails(1, "own data");
+    within(&SMALL_JOB, "let all = []; loop { let row = []; row.pad(10000, 0); all.push(row) }").fails(1, "own data");
 }
 
 #[cfg(target_os = "linux")]
 #[test]
 fn cells_side_by_side_stay_within_one_budget() {
     let here = Sandbox::new();
-    let code = r#"sweep(scenario(single_link().slots(29), [3, 4, 6]).mode("RF"))
-        .over("load", linspace(1, 2, 8)).run(exact()).save("table.json"); loop {}"#;
+    let code = r#"sweep(scenario(single_link().slots(26), [3, 4, 6]).mode("RF"))
+        .over("load", linspace(1, 2, 8)).run(exact(#{max_iterations: 2})).save("table.json"); loop {}"#;
     let mut child = here.command(&["-e", code, "--threads", "8"]).envs(SMALL_JOB).spawn().unwrap();
     wait_until(|| here.path("table.json").exists() || child.try_wait().unwrap().is_some());
     let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
@@ -34,6 +34,6 @@ fn cells_side_by_side_stay_within_one_budget() {
     let kilobytes = |name| -> u64 {
         status.lines().find_map(|line| line.strip_prefix(name)?.split_whitespace().next()?.parse().ok()).unwrap()
     };
-    assert!(kilobytes("VmHWM:") - kilobytes("RssFile:") < 100 << 10, "{status}");
+    assert!(kilobytes("VmHWM:") - kilobytes("RssFile:") < 70 << 10, "{status}");
     assert!(!here.read("table.json").contains("for the memory"));
 }

@@ -28,6 +28,8 @@ pub(super) struct Budget {
 
 impl Budget {
     pub fn new(asked_states: Option<u64>, control: &Control) -> Self {
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        memory::stop_hoarding_if_tight();
         Self { bytes: available_bytes() / 10 * 7, asked_states, share: LEDGER.share(), control: control.clone() }
     }
 

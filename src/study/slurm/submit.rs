@@ -212,7 +212,13 @@ impl<'a> Submitter<'a> {
             return submitted;
         }
         // Without an answer the folders stay, by which the next run finds the arrays.
-        let Ok(Ok(listed)) = self.queue.list(Among::Recent, self.control) else { return submitted };
+        let Ok(Ok(listed)) = self.queue.list(Among::Recent, self.control) else {
+            if submitted.is_err() {
+                self.control
+                    .tell("note: Slurm may have taken the job all the same; a rerun finds it, and so does squeue");
+            }
+            return submitted;
+        };
         while let Some((id, folder)) = take_listed(&listed, &mut doubtful) {
             if submitted.is_ok() {
                 id.cancel(self.control);

@@ -18,6 +18,22 @@ pub(crate) fn available_bytes() -> usize {
     })
 }
 
+/// glibc keeps what each thread has freed for that thread, so cells that take turns would still add up.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+pub(super) fn stop_hoarding_if_tight() {
+    static ONCE: std::sync::Once = std::sync::Once::new();
+    const ROOMY_BYTES_PER_THREAD: usize = 1 << 30;
+    const M_MMAP_THRESHOLD: i32 = -3;
+    // SAFETY: this is its signature, and it takes any values.
+    unsafe extern "C" {
+        safe fn mallopt(parameter: i32, value: i32) -> i32;
+    }
+    let threads = rayon::current_num_threads();
+    if threads > 1 && available_bytes() / threads < ROOMY_BYTES_PER_THREAD {
+        ONCE.call_once(|| _ = mallopt(M_MMAP_THRESHOLD, 256 << 10));
+    }
+}
+
 /// Slurm counts in megabytes, and 0 stands for all of the node.
 fn slurm_limit(variable: impl Fn(&str) -> Option<u64>) -> Option<u64> {
     let given = |name: &str| variable(name).filter(|&value| value > 0);
