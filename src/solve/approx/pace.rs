@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
 /// The pace of a pass is judged after this long, and a shorter one shows no progress of its own.
-const JUDGED_AFTER_SECONDS: f64 = 0.3;
+const JUDGED_AFTER_SECONDS: f64 = 1.0;
 const LONG_SECONDS: f64 = 60.0;
 /// About as many as a fixed point takes.
 const USUAL_ROUNDS: f64 = 12.0;
@@ -66,6 +66,6 @@ mod tests {
             Pace::in_round("routes", 100, &control).judge(done, seconds);
             lines.lock().unwrap().join(", ")
         };
-        assert_eq!([said(1, 0.5), said(50, 0.5), said(1, 0.01)], ["minutes, routes 0.01", "routes 0.5", ""]);
+        assert_eq!([said(1, 1.5), said(50, 1.5), said(1, 0.01)], ["minutes, routes 0.01", "routes 0.5", ""]);
     }
 }
