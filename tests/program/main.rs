@@ -4,15 +4,18 @@
 mod common;
 
 mod breakdowns;
+mod cluster;
 mod command_line;
 mod diagnostics;
 mod docs;
 mod figures;
 mod files;
 mod jupyter;
+mod kept_results;
 mod labels;
 mod lanes;
 mod language;
+mod memory;
 mod output;
 mod pairs;
 mod policies;

@@ -86,6 +86,7 @@ impl Chain {
         6 * self.incoming.nnz()
             + 8 * self.incoming.rows()
             + self.verdicts.iter().map(|list| 2 * list.len()).sum::<usize>()
+            + self.details.as_ref().map_or(0, |own| 8 * own.moves.len() + 2 * own.used.len())
     }
 
     /// The rate of each entry of `incoming`, in units of the fastest departure.
