@@ -29,7 +29,7 @@ fn exact_values_and_state_counts() {
 #[test]
 fn deterministic_rows_of_the_paper() {
     let rows = paper(|solver| solver != "simulate");
-    assert!(rows.len() > 100);
+    assert!(rows.len() >= 196, "those of the default routes alone");
     for (row, scenario) in rows {
         let outcome = solver(&row["solver"]).solve(&scenario).unwrap();
         assert_close(outcome.bp, number(&row, "reference"), 1e-5, &row);

@@ -23,29 +23,24 @@ fn row(name: &str, study: &str, requests: f64, plain: &str) {
 
 /// NSFNET with k = 3 and 320 slots a core or band, at loads that block about 1%.
 pub fn equipment() {
-    let study = |network: &str, classes: &str, load: u32| {
-        format!(r#"routed(scenario(nsfnet(){network}, {classes}), 3, "km").load({load})"#)
+    let study = |network: &str, classes: &str, load: u32, more: &str| {
+        format!(r#"routed(scenario(nsfnet(){network}, {classes}), 3, "km").load({load}){more}"#)
     };
-    let widths = |network: &str, load: u32| study(network, "[3, 4, 6]", load);
-    let rates = |network: &str, load: u32| {
-        study(network, "bitrates([100, 200, 400])", load) + &format!(".modulations({FORMATS}).guard(1)")
+    let widths = |network: &str, load: u32| study(network, "[3, 4, 6]", load, "");
+    let rates = |network: &str, load: u32, more: &str| {
+        study(network, "bitrates([100, 200, 400])", load, &format!(".modulations({FORMATS}).guard(1){more}"))
     };
     let (one, seven) = (".slots(320)", ".slots(320).cores(7)");
     let bands = r#".bands(["C", "L", "S"].map(|name| #{name: name, slots: 320}))"#;
+    let crosstalk = |kind: &str| format!(".crosstalk(#{{per_km: -60, interference: {kind:?}}})");
     let plain = widths(one, 540);
     heading(&["setting", "blocking", "M requests/s", "times slower"]);
     row("C + L + S bands", &widths(bands, 1840), 1e7, &plain);
     row("7 cores", &widths(seven, 4600), 1e7, &plain);
-    row(r#"`gn()`, "worst""#, &(rates(one, 230) + ".gn()"), 1e7, &rates(one, 500));
-    row(
-        r#"7 cores, `crosstalk()`, "worst""#,
-        &(rates(seven, 2040) + ".crosstalk(#{per_km: -60})"),
-        1e7,
-        &rates(seven, 4200),
-    );
-    let crosstalk = rates(seven, 2280) + r#".crosstalk(#{per_km: -60, interference: "actual"})"#;
-    row(r#"7 cores, `crosstalk()`, "actual""#, &crosstalk, 5e5, &plain);
-    row(r#"`gn()`, "actual""#, &(rates(one, 37) + r#".gn(#{interference: "actual"})"#), 5e5, &plain);
+    row(r#"`gn()`, "worst""#, &rates(one, 230, ".gn()"), 1e7, &rates(one, 500, ""));
+    row(r#"7 cores, `crosstalk()`, "worst""#, &rates(seven, 2040, &crosstalk("worst")), 1e7, &rates(seven, 4200, ""));
+    row(r#"7 cores, `crosstalk()`, "actual""#, &rates(seven, 2280, &crosstalk("actual")), 5e5, &plain);
+    row(r#"`gn()`, "actual""#, &rates(one, 37, r#".gn(#{interference: "actual"})"#), 5e5, &plain);
 }
 
 pub fn operation() {

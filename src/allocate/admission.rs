@@ -1,29 +1,7 @@
 //! What can become of a request.
 
-/// Why a request is blocked. With several routes, the one that came closest decides.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Cause {
-    /// A link has too few free slots.
-    Resource,
-    /// Every link has enough, but on one they are not adjacent.
-    Fragmentation,
-    /// Every link has a window, but they do not line up.
-    Continuity,
-    /// A policy declined a request that fits.
-    Refused,
-    /// No format reaches, or no free window has the signal quality.
-    Reach,
-}
-
-impl Cause {
-    pub const ALL: [Self; CAUSES] = [Self::Resource, Self::Fragmentation, Self::Continuity, Self::Refused, Self::Reach];
-
-    pub fn name(self) -> &'static str {
-        ["resource", "fragmentation", "continuity", "refused", "reach"][self as usize]
-    }
-}
-
-pub(crate) const CAUSES: usize = 5;
+use super::cause::Cause;
+use super::choices::Part;
 
 /// Hears of the requests that do not simply take their first choice.
 pub(crate) trait Witness {
@@ -39,7 +17,7 @@ pub(crate) enum Admission {
     /// One window for the whole route.
     Aligned {
         rank: usize,
-        part: super::choices::Part,
+        part: Part,
     },
     /// Any other windows: the workspace lists them, and the connections that must move first.
     Listed {

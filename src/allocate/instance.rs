@@ -1,6 +1,6 @@
 //! A scenario worked out into the flat arrays that solvers read.
 
-use super::admission::{CAUSES, Cause};
+use super::cause::{CAUSES, Cause};
 use super::spectra::Spectra;
 use super::widths::{Limits, Widths};
 use crate::model::check::{check_size, grouped};

@@ -2,6 +2,7 @@
 
 pub(crate) mod admission;
 mod band_noise;
+pub(crate) mod cause;
 pub(crate) mod choices;
 mod defragment;
 pub(crate) mod instance;

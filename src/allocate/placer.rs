@@ -1,6 +1,6 @@
 //! Finds the windows of one choice, where they are not simply one window on its own fibres.
 
-use super::admission::Cause;
+use super::cause::Cause;
 use super::instance::Instance;
 use super::ledger::Ledger;
 use super::signals::{Probe, Signals};

@@ -1,7 +1,8 @@
 //! The allocation rule where connections are known one by one: with switched cores or parallel
 //! fibres, with protection, with defragmentation, and under actual interference.
 
-use super::admission::{Admission, Cause};
+use super::admission::Admission;
+use super::cause::Cause;
 use super::defragment::Mover;
 use super::instance::{Choice, Instance};
 use super::ledger::{Moves, Placement};

@@ -1,6 +1,7 @@
 //! The allocation rule. The exact chain follows every window that it offers; the simulators draw one.
 
-use super::admission::{Admission, Cause, Witness};
+use super::admission::{Admission, Witness};
+use super::cause::Cause;
 use super::choices::{Choices, Part};
 use super::defragment::Mover;
 use super::instance::Instance;

@@ -66,8 +66,9 @@ pub(super) fn build(host: &Arc<Host>, watch_memory: bool) -> Engine {
 fn at_odds_with_manual(engine: &Engine) -> Vec<String> {
     let public = |function: rhai::FuncInfo| {
         let name = &function.metadata.name;
-        let is_hidden =
-            function.metadata.access.is_private() || name.starts_with("anon$") || !name.starts_with(char::is_alphabetic);
+        let is_hidden = function.metadata.access.is_private()
+            || name.starts_with("anon$")
+            || !name.starts_with(char::is_alphabetic);
         (!is_hidden).then(|| name.trim_start_matches("get$").to_owned())
     };
     let mut bound: BTreeSet<_> = engine.collect_fn_metadata(None, public, false).into_iter().collect();

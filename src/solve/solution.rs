@@ -3,7 +3,7 @@
 pub(crate) use super::groups::{Estimate, Groups};
 use super::outcome::{ClassOutcome, LinkOutcome, Outcome, PairOutcome, Summary};
 use super::usage::Usage;
-use crate::allocate::admission::CAUSES;
+use crate::allocate::cause::CAUSES;
 use crate::allocate::instance::Instance;
 use crate::model::control::Control;
 use crate::model::error::{Error, Result};

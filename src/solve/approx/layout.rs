@@ -1,6 +1,6 @@
 //! A scenario seen link by link, and a link's view summed along a route.
 
-use crate::allocate::admission::Cause;
+use crate::allocate::cause::Cause;
 use crate::allocate::instance::Instance;
 use crate::model::control::Control;
 use crate::model::error::Result;

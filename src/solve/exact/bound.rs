@@ -4,7 +4,8 @@
 //! The other rules reach those whose starts are sums of the widths on the same route: connect
 //! from the highest start down, fill the slots below each with other connections, and let them leave.
 
-use crate::allocate::admission::{Admission, Cause, Witness};
+use crate::allocate::admission::{Admission, Witness};
+use crate::allocate::cause::Cause;
 use crate::allocate::instance::Instance;
 use crate::allocate::rule::Rule;
 use crate::allocate::slots::cpu::AnyWidth;

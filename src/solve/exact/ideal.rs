@@ -4,7 +4,7 @@
 
 use super::chain::Clock;
 use super::listing::Listing;
-use crate::allocate::admission::{CAUSES, Cause};
+use crate::allocate::cause::{CAUSES, Cause};
 use rustc_hash::FxHashMap;
 
 const MARK: u32 = u32::MAX;

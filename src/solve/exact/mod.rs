@@ -18,7 +18,7 @@ mod sweeps;
 
 use super::options::Options;
 use super::solution::Solution;
-use crate::allocate::admission::CAUSES;
+use crate::allocate::cause::CAUSES;
 use crate::allocate::instance::Instance;
 use crate::model::control::Control;
 use crate::model::defragmentation::Defragmentation;

@@ -5,7 +5,7 @@
 //! is greedy for h lies within it, and is then solved as any chain is.
 
 use super::chain::{Event, Graph, VerdictLog};
-use crate::allocate::admission::{CAUSES, Cause};
+use crate::allocate::cause::{CAUSES, Cause};
 use crate::allocate::instance::Instance;
 use crate::model::control::Control;
 use crate::model::error::Result;

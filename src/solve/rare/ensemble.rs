@@ -5,7 +5,8 @@
 
 use super::nearness::Nearness;
 use super::network_copy::{Dynamics, NetworkCopy};
-use crate::allocate::admission::{Admission, CAUSES, Cause, Witness};
+use crate::allocate::admission::{Admission, Witness};
+use crate::allocate::cause::{CAUSES, Cause};
 use crate::allocate::instance::Instance;
 use crate::allocate::rule::Workspace;
 use crate::allocate::slots::block::{Block, Layout};

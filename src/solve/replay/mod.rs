@@ -9,7 +9,7 @@ use super::simulate::event_loop::{self, AnyStream};
 use super::simulate::{self, run::Run};
 use super::traffic::random::Random;
 use super::traffic::recording::{self, Recording};
-use crate::allocate::admission::{CAUSES, Cause};
+use crate::allocate::cause::{CAUSES, Cause};
 use crate::allocate::instance::Instance;
 use crate::allocate::rule::Rule;
 use crate::allocate::slots::cpu::Cpu;

@@ -1,7 +1,7 @@
 //! A replay in detail: request by request, over time, and at one moment.
 
 use super::{Player, Replay};
-use crate::allocate::admission::Cause;
+use crate::allocate::cause::Cause;
 use crate::allocate::instance::Instance;
 use crate::allocate::ledger::Placement;
 use crate::allocate::slots::any::Piece;

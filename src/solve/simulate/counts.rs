@@ -1,6 +1,7 @@
 //! What the streams of a simulation count.
 
-use crate::allocate::admission::{CAUSES, Cause, Witness};
+use crate::allocate::admission::Witness;
+use crate::allocate::cause::{CAUSES, Cause};
 use crate::allocate::instance::Instance;
 use crate::allocate::slots::words;
 use crate::solve::traffic::source::Arrival;
