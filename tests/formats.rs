@@ -243,7 +243,7 @@ fn a_broken_scenario_gets_its_line_and_cause() {
     assert_refused(
         read_scenario,
         &[
-            ("scenario: {}", 1, "add the line \"version: 1\""),
+            ("scenario: {}", 1, "add the line \"version: 2\""),
             ("future: 1\nversion: 3", 2, "newer"),
             (&with("slot: 100"), 5, "unknown key \"slot\"; did you mean \"slots\"?"),
             (&with("load:\u{a0}1"), 5, "no-break space"),

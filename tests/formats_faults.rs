@@ -83,7 +83,8 @@ fn answer(reader: &str, path: &Path) -> Result<(String, String)> {
     let parts: Vec<String> = match reader {
         "network" => {
             let network = read_network(path)?;
-            let warnings = network.notes().iter().filter(|note| note.starts_with("warning")).cloned().collect();
+            let is_told = |note: &&String| ["warning", "the bands", "a fibre"].iter().any(|own| note.starts_with(own));
+            let warnings = network.notes().iter().filter(is_told).cloned().collect();
             return Ok((spelled(&network), warnings));
         }
         "traffic" => vec![read_traffic(path)?.to_string().replace("traffic of ", "")],

@@ -123,5 +123,8 @@ fn routes_traffic_and_formats() {
     assert!(traffic.to_string().ends_with("total weight 999"));
     scenario(&network).traffic(&traffic).unwrap();
     let formats = read_modulations(data.join("traffic-and-routes/modulations_deeprmsa.csv")).unwrap();
-    assert_eq!((formats.len(), &formats[3]), (4, &Modulation::new("16QAM", 4.0, Some(625.0)).unwrap()));
+    assert_eq!(
+        (formats.len(), &formats[3]),
+        (4, &Modulation::new("16QAM", 4.0, Some(625.0)).unwrap().crosstalk(-23.0).unwrap())
+    );
 }

@@ -72,7 +72,7 @@ fn at_odds_with_manual(engine: &Engine) -> Vec<String> {
         (!is_hidden).then(|| name.trim_start_matches("get$").to_owned())
     };
     let mut bound: BTreeSet<_> = engine.collect_fn_metadata(None, public, false).into_iter().collect();
-    bound.retain(|name| !["to_string", "to_debug", "print", "debug", "pad"].contains(&name.as_str()));
+    bound.retain(|name| !["to_string", "to_debug", "print", "debug", "pad", "index$get$"].contains(&name.as_str()));
     let documented: BTreeSet<_> = manual::forms().map(|form| form.name.to_owned()).collect();
     bound.symmetric_difference(&documented).cloned().collect()
 }

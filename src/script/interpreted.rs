@@ -7,7 +7,7 @@ use crate::model::error::{Error, Result};
 use crate::model::policy::{Policy, Request, RouteOption};
 use crate::model::strategy::{Term, wrong_choice, wrong_cost};
 use crate::model::window::{LinkState, Window};
-use rhai::{Array, Blob, Dynamic, Map};
+use rhai::{Array, Dynamic, Map};
 
 /// The key of a link's map from which `is_free` reads.
 pub(super) const FREE_SLOTS: &str = "free_slots";
@@ -44,7 +44,7 @@ impl Interpreted {
                 ("slots", &|| whole(link.slots())),
                 ("used", &|| whole(link.used())),
                 ("gaps", &|| array(link.gaps().into_iter().map(whole)).into()),
-                (FREE_SLOTS, &|| (0..link.slots()).map(|slot| u8::from(link.is_free(slot))).collect::<Blob>().into()),
+                (FREE_SLOTS, &|| Dynamic::from_blob((0..link.slots()).map(|slot| link.is_free(slot).into()).collect())),
             ]);
             map.extend(
                 [("before", link.before()), ("after", link.after())]

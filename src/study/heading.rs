@@ -18,6 +18,11 @@ pub(super) fn setting_of_axis(axis: &str) -> Option<&'static str> {
 pub(super) fn value_for_axis(axis: &str, scenario: &Scenario) -> Option<String> {
     match axis {
         "k" => scenario.route_rule().map(|rule| rule.k.to_string()),
+        // Without what shows only beside gn() or crosstalk().
+        "cores" => Some(scenario.network.lanes.cores.to_string()),
+        "bands" => Some(
+            scenario.network.lanes.bands.iter().map(|band| format!("{} ({} slots) ", band.name, band.slots)).collect(),
+        ),
         _ => scenario.setting(setting_of_axis(axis)?),
     }
 }

@@ -115,7 +115,7 @@ fn paths_and_imports_are_relative_to_their_script() {
     here.write("study/lib/net.csv", "a,b\nb,c\n");
     here.write("study/main.rhai", r#"import "lib/nets" as nets; scenario(nets::net(), [3]).save("out/s.yaml");"#);
     here.run(&["study/main.rhai"]).ok();
-    assert!(here.read("study/out/s.yaml").contains("version: 1"));
+    assert!(here.read("study/out/s.yaml").contains("version: 2"));
     here.write("loop.rhai", r#"import "loop" as again;"#);
     here.run(&["loop.rhai"]).fails(1, "import");
 }

@@ -10,7 +10,7 @@ fn the_chain_and_the_simulators_give_the_reference_values() {
         let rare = if study.contains("actual") { "" } else { ", simulate(#{rare: true})" };
         let found = numbers_of(&format!(
             "let s = {study}; s.save(\"s.yaml\"); let all = [];
-            for o in [exact(), simulate(#{{requests: 3e5}}){rare}].map(|with| solve(read_scenario(\"s.yaml\"), with)) {{
+            for o in [exact(), simulate(#{{requests: 3e5}}){rare}].map(|by| solve(read_scenario(\"s.yaml\"), by)) {{
                 all += [o.bp, o.half_width, o.utilisation, o.moves, o.reach_bp];
             }}
             all"
@@ -156,7 +156,7 @@ scenario:
   bands: [{name: C, slots: 6}, {name: L, slots: 5, noise_figure: 7}]
   reserve: {slots: 2..=2, band: L, from: A, to: B}
   fibres: [1, {from: A, to: B, count: 2}]
-  classes: [100G]
+  classes: [100G, 50G]
   modulations: [{name: a, bits: 4, snr: 19, crosstalk: -32, reach: {C: 1000, L: 600}}, {name: b, bits: 3, snr: 9, crosstalk: -20}]
   load: 20
   gn: {power: -2}

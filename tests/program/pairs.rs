@@ -27,11 +27,16 @@ const SETTINGS: [(&str, &str, &str); 17] = [
 #[test]
 fn simulation_agrees_with_the_chain_or_the_error_names_both() {
     let pairs = SETTINGS.iter().enumerate().flat_map(|(i, a)| SETTINGS[..i].iter().map(move |b| (b, a)));
-    let attempts = pairs.clone().map(|(a, b)| format!("attempt(study(net{}{}){}{});\n", a.1, b.1, a.2, b.2));
+    let attempts = pairs.clone().map(|(a, b)| {
+        // Several spectra on a link get wider requests, so that the chain stays small.
+        let has_lanes = ["bands", "cores", "fibres"].iter().any(|name| a.1.contains(name) || b.1.contains(name));
+        let rates = if has_lanes { "[75, 150]" } else { "[25, 50]" };
+        format!("attempt(study(net{}{}, {rates}){}{});\n", a.1, b.1, a.2, b.2)
+    });
     let start = r#"let net = network([[0, 1, 400], [1, 2, 500], [0, 2, 1000], [2, 3, 50], [3, 0, 50]]).slots(3);
-        fn study(net) {
+        fn study(net, rates) {
             let formats = [#{name: "a", bits: 4, snr: 20.5, crosstalk: -32}, #{name: "b", bits: 2, snr: 15, crosstalk: -28}];
-            scenario(net, bitrates([25, 50])).modulations(formats).routes([[0, 2], [0, 1, 2], [1, 2]]).load(2)
+            scenario(net, bitrates(rates)).modulations(formats).routes([[0, 2], [0, 1, 2], [1, 2]]).load(2)
         }
         fn attempt(s) {
             try { let o = solve(s, simulate(#{requests: 3e4})); print([solve(s, exact()).bp, o.bp, o.half_width]); } catch (e) { print(e); }

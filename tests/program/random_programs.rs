@@ -27,7 +27,7 @@ impl Writer {
                     "0.1",
                     "1e308",
                     "table.x",
-                    "weights[1]",
+                    "limits[1]",
                     "global::SCALE",
                 ],
                 &[
@@ -156,7 +156,7 @@ fn clamped(x, most) { if x > most { return most; } x }
 fn report(x) { let text = if (x * 0 + 1) / 2 == 0 { "int" } else { "float" }; throw `${text} ${to_int(x % 1e9 * 1000.0)}`; }
 fn slow() { is_def_var("x"); }
 fn attempt(study) { try { solve(study, exact()); } catch (message) { print(message); } }
-let table = #{x: 3, y: 0.5}; let weights = [1, 2.5, -3];
+let table = #{x: 3, y: 0.5}; let weights = [1, 2.5, -3]; let limits = weights;
 let study = scenario(single_link().slots(2), class(2)).load(1);
 "#;
 

@@ -35,7 +35,7 @@ fn every_script_is_bundled_and_runs() {
         let ran = here.run(&[&[name], &shorter.each_ref().map(String::as_str)[..]].concat()).ok();
         assert!(ran.out.contains('│') && !ran.out.contains("NaN") && !ran.err.contains("╭─"), "{name}: {ran:?}");
     }
-    assert_eq!(files_in(&here.path("plots")).len(), 9);
+    assert_eq!(files_in(&here.path("plots")).len(), 7);
 }
 
 /// It is too long to run here.

@@ -43,6 +43,8 @@ pub(crate) struct Adviser<'a> {
 #[derive(Default)]
 pub(crate) struct Desk {
     requests: u64,
+    /// The words of a fibre, by which all that it keeps is laid out.
+    stride: usize,
     /// The ranks of the choices that have a window; and for each its free slots, and then its starts.
     found: Vec<u32>,
     sets: Vec<u64>,
@@ -117,10 +119,18 @@ fn cheapest(
 impl Desk {
     #[inline(always)]
     fn make_room(&mut self, choices: usize, stride: usize) {
-        if self.found.len() < choices {
-            self.found.resize(choices, 0);
-            self.sets.resize(2 * stride * choices, 0);
+        if self.found.len() < choices || self.stride != stride {
+            self.grow(choices, stride);
         }
+    }
+
+    #[cold]
+    fn grow(&mut self, choices: usize, stride: usize) {
+        if self.stride != stride {
+            *self = Self { stride, ..Self::default() };
+        }
+        self.found.resize(choices, 0);
+        self.sets.resize(2 * stride * choices, 0);
     }
 }
 
@@ -248,7 +258,7 @@ impl<'a> Adviser<'a> {
         desk: &mut Desk,
     ) -> Result<Option<(usize, usize)>> {
         desk.requests += 1;
-        let Desk { requests, found, sets, memory, scratch, costs } = desk;
+        let Desk { requests, found, sets, memory, scratch, costs, .. } = desk;
         let offer = &Offer {
             moment: Moment { instance: self.instance, free, stride, request: *requests },
             flow,
