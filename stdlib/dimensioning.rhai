@@ -32,7 +32,7 @@ private fn probe(scenario, solver, target_bp) {
         throw `${solver.name} cannot tell blocking of ${target_bp} from none in ${outcome.requests} requests; use auto() or simulate(#{rare: true})`;
     }
     let bp = if outcome.upper_bound { outcome.half_width / 2 } else { max(outcome.bp, 1e-300) };
-    #{load: scenario.load, bp: bp, half_width: if outcome.upper_bound { bp } else { outcome.half_width }}
+    #{load: scenario.load, bp: bp, half_width: if outcome.upper_bound { bp } else { outcome.half_width }, notes: outcome.notes}
 }
 
 // Where the line through two probes, on logarithmic axes, meets the target.
@@ -84,6 +84,12 @@ private fn narrow(scenario, solver, target_bp, found, load_ratio, bp_ratio) {
     found
 }
 
+// To 1%, which is all that a start needs.
+private fn estimated_load(scenario, target_bp) {
+    let found = narrow(scenario, gap(), target_bp, bracket(scenario, gap(), target_bp, 1.0, 2.0, 0), 1.01, 1.0);
+    crossing(found.below, found.above, target_bp, 0)
+}
+
 /// The highest load whose blocking is at most `target_bp`, as a map of `load`, `low` and `high` (Erlang).
 /// With simulation, `low` to `high` is a 95% interval; otherwise all three agree to six digits.
 /// A target out of reach is an error that a script can catch.
@@ -96,7 +102,7 @@ fn max_load(scenario, target_bp, solver) {
     }
     let start = 1.0;
     if is_noisy(solver) {
-        try { start = max_load(scenario, target_bp, gap()).load; } catch { start = 0.1 * scenario.network.links.len(); }
+        try { start = estimated_load(scenario, target_bp); } catch { start = 0.1 * scenario.network.links.len(); }
     }
     let rough = within_reason(solver, target_bp, max(0.2, own_precision(solver)));
     let found = bracket(scenario, rough, target_bp, start, if is_noisy(solver) { 1.05 } else { 2.0 }, 0);
@@ -124,9 +130,29 @@ private fn with_slots(scenario, slots, solver, target_bp) {
     this[key]
 }
 
+// A count that meets the target while one fewer misses it. `this` is as in `with_slots`.
+private fn first_find(scenario, solver, target_bp, slots, stride) {
+    let missing = 0;
+    let meeting = ();
+    while meeting == () || (missing == 0 && meeting > 1) {
+        if this.with_slots(scenario, slots, solver, target_bp).bp <= target_bp { meeting = slots } else { missing = slots }
+        if missing == 4096 {
+            throw `the target ${target_bp} is out of reach: 4,096 slots, the limit, give blocking of ${significant(this["4096"].bp, 3)}`;
+        }
+        slots = if meeting == () { min(slots + stride, 4096) } else { max(slots - stride, 1) };
+        // The exact chain grows too fast to be overshot.
+        stride = if solver.method == "exact" { 1 } else { 2 * stride };
+    }
+    while meeting - missing > 1 {
+        let middle = (meeting + missing) / 2;
+        if this.with_slots(scenario, middle, solver, target_bp).bp <= target_bp { meeting = middle } else { missing = middle }
+    }
+    meeting
+}
+
 /// The fewest slots a link with which blocking is at most `target_bp`, as a map of `slots`, `low`, `high`, `bp` and `notes`.
 /// Blocking can rise with one slot more, so the counts around the first find are tried too, and a note lists larger ones that miss.
-/// With simulation, counts below `low` clearly miss and `high` clearly meets the target.
+/// With simulation, counts below `low` clearly miss and `high` clearly meets the target. With `gap()`, a note says if the answer lies outside its validation.
 /// A target that 4,096 slots miss is an error that a script can catch.
 /// > min_slots(scenario(nsfnet(), classes([3, 4, 6])).load(100), 1e-3, ees()).slots
 fn min_slots(scenario, target_bp, solver) {
@@ -135,26 +161,12 @@ fn min_slots(scenario, target_bp, solver) {
     let slots = min(widest, 4096);
     let stride = widest;
     if is_noisy(solver) {
-        try { slots = min_slots(scenario, target_bp, gap()).slots; stride = 2; } catch {}
+        let estimates = #{};
+        try { slots = estimates.first_find(scenario, gap(), target_bp, slots, stride); stride = 2; } catch {}
     }
     let solver = within_reason(solver, target_bp, own_precision(solver));
     let tried = #{};
-
-    let missing = 0;
-    let meeting = ();
-    while meeting == () || (missing == 0 && meeting > 1) {
-        if tried.with_slots(scenario, slots, solver, target_bp).bp <= target_bp { meeting = slots } else { missing = slots }
-        if missing == 4096 {
-            throw `the target ${target_bp} is out of reach: 4,096 slots, the limit, give blocking of ${significant(tried["4096"].bp, 3)}`;
-        }
-        slots = if meeting == () { min(slots + stride, 4096) } else { max(slots - stride, 1) };
-        // The exact chain grows too fast to be overshot.
-        stride = if solver.method == "exact" { 1 } else { 2 * stride };
-    }
-    while meeting - missing > 1 {
-        let middle = (meeting + missing) / 2;
-        if tried.with_slots(scenario, middle, solver, target_bp).bp <= target_bp { meeting = middle } else { missing = middle }
-    }
+    let meeting = tried.first_find(scenario, solver, target_bp, slots, stride);
 
     // Dips repeat with the widths of the classes, so one width without a candidate ends the search.
     let low = meeting;
@@ -178,5 +190,6 @@ fn min_slots(scenario, target_bp, solver) {
         slots += 1;
     }
     let notes = if misses.is_empty() { [] } else { [`blocking is not monotone here: ${misses} slots miss the target`] };
+    notes += tried[meeting.to_string()].notes.filter(|note| note.starts_with("gap() "));
     #{slots: meeting, low: low, high: high, bp: significant(tried[meeting.to_string()].bp, 6), notes: notes}
 }

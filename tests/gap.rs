@@ -1,9 +1,18 @@
 //! `gap()` against simulation, against theory, and at the edges of its range.
 
+#[path = "../src/solve/approx/gap/fit/case.rs"]
+mod case;
 mod common;
+#[allow(dead_code)]
+#[path = "../src/solve/approx/gap/fit/dice.rs"]
+mod dice;
 
+use case::Case;
 use common::*;
-use eonscript::{Class, ErrorKind, Holding, Network, Outcome, Scenario, Solver, Traffic, read_routes};
+use eonscript::{
+    Class, ErrorKind, Holding, Modulation, Network, Outcome, RouteOrder, Scenario, Solver, Sweep, Traffic,
+};
+use eonscript::{read_network, read_routes, read_table};
 use rayon::prelude::*;
 
 const MODES: [&str; 4] = ["RF", "FF", "RF-SC", "FF-SC"];
@@ -53,10 +62,154 @@ fn close_to_the_reference_simulations() {
     assert_accuracy(&["accuracy.csv", "paper.csv"], [(0.10, 1.6), (0.10, 1.6)]);
 }
 
+/// A simulated point of validation.csv, on a network or in a scenario that the fit never saw.
+struct Point {
+    case: Case,
+    scenario: Scenario,
+    simulated: f64,
+    row: Row,
+}
+
+/// Those of every `step`-th scenario, unless its third-party file is absent.
+fn validation(step: usize) -> Vec<Point> {
+    let mut reader = csv::Reader::from_path(root().join("tests/reference/validation.csv")).unwrap();
+    let rows: Vec<(Row, Case)> = reference("validation.csv").into_iter().zip(reader.deserialize().flatten()).collect();
+    let setting = |row: &Row| ["network", "slots", "classes", "mode"].map(|column| row[column].clone());
+    let scenarios: Vec<_> = rows.chunk_by(|a, b| setting(&a.0) == setting(&b.0)).step_by(step).collect();
+    let has_files = data_file("").is_some();
+    let points = |rows: &[(Row, Case)]| -> Option<Vec<Point>> {
+        let network = match rows[0].0["network"].as_str() {
+            file if file.contains('/') => read_network(has_files.then(|| data_file(file))??).unwrap(),
+            "pan_european" => Network::pan_european(),
+            name if name.starts_with("ring") || name.starts_with("grid") => network(name).km(300.0).unwrap(),
+            name => network(name),
+        };
+        let scenario = rows[0].1.scenario(&network);
+        let point = |(row, case): &(Row, Case)| {
+            let scenario = scenario.load(case.load).unwrap();
+            Point { case: case.clone(), scenario, simulated: number(row, "reference"), row: row.clone() }
+        };
+        Some(rows.iter().map(point).collect())
+    };
+    scenarios.into_par_iter().filter_map(points).flatten().collect()
+}
+
+/// The median, the least and the most.
+fn spread(values: impl Iterator<Item = f64>) -> [f64; 3] {
+    let mut values: Vec<_> = values.collect();
+    values.sort_by(f64::total_cmp);
+    [values[values.len() / 2], values[0], values[values.len() - 1]]
+}
+
+/// The load at which `gap()` gives the simulated blocking, over the true one.
+fn load_ratio(point: &Point, bp: f64) -> f64 {
+    let mut last = (0.0, (bp / point.simulated).ln());
+    let mut shift = -0.02 * last.1.signum();
+    for _ in 0..5 {
+        let miss = (gap(&point.scenario.load(point.case.load * shift.exp()).unwrap()).bp / point.simulated).ln();
+        let step = (miss * (shift - last.0) / (miss - last.1)).clamp(-0.2, 0.2);
+        (last, shift) = ((shift, miss), shift - step);
+        if miss.abs() < 0.4 {
+            break;
+        }
+    }
+    shift.exp()
+}
+
+/// Holds the errors within what docs/gap.md says, and prints its table.
+fn check_validation(step: usize) {
+    let points = validation(step);
+    let measure = |point: &Point| {
+        let (outcome, is_planned) = (gap(&point.scenario), point.simulated <= 1e-2);
+        let range = outcome.bp_low.unwrap()..=outcome.bp_high.unwrap();
+        assert!(range.contains(&point.simulated) && range.contains(&outcome.bp), "{range:?}: {:?}", point.row);
+        (outcome.bp / point.simulated, if is_planned && point.case.k > 1 { load_ratio(point, outcome.bp) } else { 1.0 })
+    };
+    let errors: Vec<_> = points.par_iter().map(measure).collect();
+    let summary = |name: &str, is_of_kind: &dyn Fn(&Point) -> bool| {
+        let own: Vec<_> = points.iter().zip(&errors).filter(|own| is_of_kind(own.0)).map(|own| *own.1).collect();
+        let ([median, ..], [_, least, most]) =
+            (spread(own.iter().map(|own| (own.0 - 1.0).abs())), spread(own.iter().map(|own| own.0)));
+        let [in_load, _, worst] = spread(own.iter().map(|own| (own.1 - 1.0).abs()));
+        let [a, b, c] = [median, in_load, worst].map(|error| 100.0 * error);
+        println!("| {name} | {} | {a:.0}% | {least:.2} to {most:.2} | {b:.1}% | {c:.1}% |", own.len());
+        (median, most.max(1.0 / least), in_load, worst)
+    };
+    let planned = |point: &Point, is_single: bool| {
+        point.case.k > 0 && (point.case.k == 1) == is_single && point.simulated <= 1e-2
+    };
+    for fit in ["FF", "RF"] {
+        let of_fit = |point: &Point| point.case.mode.starts_with(fit);
+        let (median, factor, ..) = summary(&format!("{fit}, one route"), &|own| of_fit(own) && planned(own, true));
+        assert!(median <= 0.15 && factor <= 2.0, "{fit}");
+        let (.., median, worst) = summary(&format!("{fit}, 2 to 5 routes"), &|own| of_fit(own) && planned(own, false));
+        assert!(median <= 0.05 && worst <= 0.12, "{fit}");
+        let (median, factor, ..) = summary(&format!("{fit}, small models"), &|own| of_fit(own) && own.case.k == 0);
+        let limits = if fit == "RF" { (0.10, 1.9) } else { (0.25, 2.0) };
+        assert!(median <= limits.0 && factor <= limits.1, "{fit}");
+    }
+}
+
 #[test]
 fn close_to_simulations_that_it_was_not_fitted_on() {
-    // Two random-fit rows lie beyond 1.6: light load on a spectrum that holds only 3 or 4 wide connections.
-    assert_accuracy(&["validation.csv"], [(0.10, 1.9), (0.25, 2.0)]);
+    check_validation(3);
+}
+
+#[test]
+#[ignore = "all of validation.csv; with --nocapture it prints the table of docs/gap.md"]
+fn the_whole_validation() {
+    check_validation(1);
+}
+
+#[test]
+fn says_when_it_is_outside_its_validation() {
+    let note = |scenario: &Scenario| gap(scenario).notes.concat();
+    assert_eq!(note(&scenario("nsfnet", 100, &[3, 4, 6], 150.0, "FF")), "");
+    assert!(note(&scenario("nsfnet", 100, &[3, 4, 6], 30.0, "FF")).contains("blocking below 1e-5"));
+    assert!(note(&scenario("ring5", 2000, &[3, 4, 6], 2800.0, "FF")).contains("slots"));
+    assert!(note(&routed(&scenario("nsfnet", 100, &[3, 4], 400.0, "FF"), 9)).contains("only the first 8 routes"));
+    let erlang = gap(&scenario("link", 2000, &[1], 1700.0, "FF"));
+    assert!(erlang.notes.is_empty() && erlang.bp_low == erlang.bp_high);
+    assert_eq!(Solver::ees().solve(&scenario("link", 20, &[2], 5.0, "FF")).unwrap().bp_low, None);
+}
+
+#[test]
+fn a_saved_table_keeps_the_range() {
+    let study = scenario("ring5", 100, &[2, 5], 90.0, "FF");
+    let table = Sweep::new(&study).run(&[Solver::gap(), Solver::kaufman()]).unwrap();
+    assert!(table.to_string().contains("times gap()"));
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["table.csv", "table.json"] {
+        table.save(folder.path().join(name)).unwrap();
+        let again = read_table(folder.path().join(name)).unwrap();
+        let highs: Vec<_> = again.rows().map(|row| row.summary().unwrap().bp_high).collect();
+        assert_eq!(highs, [gap(&study).bp_high, None]);
+    }
+}
+
+fn routed(scenario: &Scenario, k: usize) -> Scenario {
+    scenario.routes(&scenario.network().shortest_routes(k, RouteOrder::Hops).unwrap()).unwrap()
+}
+
+#[test]
+fn alternate_routes_lower_the_blocking_and_carry_the_overflow() {
+    for mode in MODES {
+        let study = scenario("nsfnet", 100, &[3, 4, 6], 260.0, mode);
+        let [one, three] = [1, 3].map(|k| gap(&routed(&study, k)));
+        let simulated = simulate(1e5).solve(&routed(&study, 3)).unwrap();
+        assert!(three.bp < one.bp && three.utilisation > one.utilisation, "{mode}");
+        assert_close(three.utilisation, simulated.utilisation, 0.08, &mode);
+    }
+}
+
+#[test]
+fn blocking_rises_with_load_over_alternate_routes() {
+    for (network, mode) in [("ring7", "FF"), ("grid3x3", "RF")] {
+        let study = routed(&scenario(network, 160, &[2, 5], 1.0, mode), 4);
+        let loads = (0..40).map(|step| 40.0 * 1.1f64.powi(step)).chain([1e5, 1e9, 1e15]);
+        let blocking: Vec<_> = loads.map(|load| gap(&study.load(load).unwrap()).bp).collect();
+        assert!(blocking.is_sorted() && blocking[blocking.len() - 1] > 0.99, "{network}: {blocking:?}");
+    }
 }
 
 #[test]

@@ -81,6 +81,8 @@ struct Seen {
     intervals: bool,
     errors: bool,
     lumped_reach: bool,
+    /// The widest range, as multiples of the figure, of those that have nothing better beside them.
+    range: Option<(f64, f64)>,
 }
 
 impl Table {
@@ -133,6 +135,12 @@ impl Table {
         seen.intervals |= half_width > 0.0 && value > 0.0;
         seen.errors |= error.is_some();
         seen.lumped_reach |= metric.name == "resource_bp" && summary.reach_bp.is_nan();
+        let range =
+            summary.bp_low.zip(summary.bp_high).filter(|_| metric.name == "bp" && value > 0.0 && error.is_none());
+        if let Some((low, high)) = range {
+            let (least, most) = seen.range.unwrap_or((1.0, 1.0));
+            seen.range = Some((least.min(low / value), most.max(high / value)));
+        }
         words.extend(error);
         if self.chooses_method(column) && ["exact", "simulate", "rare"].contains(&summary.method.as_str()) {
             words.push(format!("by {}", summary.method));
@@ -191,9 +199,12 @@ impl Table {
             row
         };
         let rows = placed.iter().map(row).collect();
+        let (least, most) = seen.range.unwrap_or_default();
+        let range = format!("on such cases, simulation gave {least:.2} to {most:.2} times gap()");
         let legend = [
             (seen.intervals, "± 95% half-width"),
             (seen.errors, "(error) against the exact value, else the simulated one"),
+            (seen.range.is_some(), range.as_str()),
             (seen.lumped_reach, "older cells include the blocking by reach"),
             (table.cells.contains(&Cell::Unfinished), "? not finished"),
         ];

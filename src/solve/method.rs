@@ -54,8 +54,8 @@ impl Method {
     pub fn algorithm_version(self) -> u32 {
         match self {
             Self::Auto => Self::Exact.algorithm_version() + Self::Simulate.algorithm_version(),
-            Self::Simulate => 2,
-            Self::Exact | Self::Gap | Self::Optimal => 1,
+            Self::Simulate | Self::Gap => 2,
+            Self::Exact | Self::Optimal => 1,
             Self::Ees | Self::Soc | Self::Uniform | Self::Kaufman | Self::Binomial => 1,
         }
     }
@@ -65,9 +65,10 @@ impl Method {
         (if self == Self::Auto { 2 } else { 1 }..=self.algorithm_version()).rev()
     }
 
-    /// By how many times a figure that has no interval may be off. `gap()` has its documented range;
-    /// the others are fixed by their formulas, up to the tolerance of an iteration.
+    /// By how many times an older figure that has no interval may differ from today's. Version 1 of `gap()`
+    /// was as low as an eighth of simulation, and today's may be twice it. The others are fixed by their
+    /// formulas, up to the tolerance of an iteration.
     pub fn error_factor(self) -> f64 {
-        if self == Self::Gap { 2.0 } else { 1.0 + 1e-5 }
+        if self == Self::Gap { 16.0 } else { 1.0 + 1e-5 }
     }
 }

@@ -39,6 +39,12 @@ pub struct Summary {
     /// The mean number of connections that defragmentation moves for each request.
     #[serde(default)]
     pub moves: f64,
+    /// Of `gap()`: the least blocking that its errors on validation cases like this one allow.
+    #[serde(default)]
+    pub bp_low: Option<f64>,
+    /// Of `gap()`: the most that they allow. A note says when no validation case is like this one.
+    #[serde(default)]
+    pub bp_high: Option<f64>,
     /// False when the solver stopped short of its tolerance or precision; a note says why.
     pub converged: bool,
     /// The reachable states of the exact chain, before any lumping; else 0.
@@ -176,6 +182,9 @@ impl fmt::Display for Outcome {
             _ => String::new(),
         };
         writeln!(f, "blocking     {} ({}{effort})", spell_estimate(self.bp, self.half_width), self.method)?;
+        if let Some((low, high)) = self.bp_low.zip(self.bp_high) {
+            writeln!(f, "range        {low:.1e} to {high:.1e}, by the errors seen on such cases")?;
+        }
         writeln!(f, "bandwidth    {}", spell_estimate(self.bandwidth_bp, self.bandwidth_half_width))?;
         if self.bp > 0.0 {
             let causes = [

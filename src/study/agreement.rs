@@ -77,10 +77,10 @@ fn allowance(name: &str, saved: &Summary, again: &Summary, solver: &Solver, half
     if saved.requests == 0 || again.requests == 0 {
         let factor = solver.method.error_factor();
         return match name {
+            "bp_low" | "bp_high" | "converged" => None,
             "bandwidth_bp" => Some((factor - 1.0) * saved.bandwidth_bp.min(again.bandwidth_bp)),
             "utilisation" => Some((factor - 1.0) * again.utilisation * again.bandwidth_bp),
             _ if name.ends_with("bp") => Some((factor - 1.0) * saved.bp.min(again.bp)),
-            "converged" => None,
             _ => Some(0.0),
         };
     }
@@ -129,7 +129,7 @@ mod tests {
         let cell = |bp: f64| Cell::Solved(Summary { bp, ..Summary::default() }, None);
         let agrees =
             |solver: Solver, bp: f64| difference(&cell(bp), &cell(0.01), &solver, Standard::among_older(1)).is_none();
-        assert!(agrees(Solver::gap(), 0.019) && agrees(Solver::gap(), 0.0051) && agrees(Solver::ees(), 0.010_000_001));
-        assert!(!agrees(Solver::gap(), 0.021) && !agrees(Solver::gap(), 0.0049) && !agrees(Solver::ees(), 0.0101));
+        assert!(agrees(Solver::gap(), 0.028) && agrees(Solver::gap(), 0.0013) && agrees(Solver::ees(), 0.010_000_001));
+        assert!(!agrees(Solver::gap(), 0.17) && !agrees(Solver::gap(), 0.0006) && !agrees(Solver::ees(), 0.0101));
     }
 }

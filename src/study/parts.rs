@@ -111,6 +111,8 @@ impl Part {
             refused_bp: LACKING,
             reach_bp: LACKING,
             moves: LACKING,
+            bp_low: None,
+            bp_high: None,
             ..whole.clone()
         })
     }

@@ -37,9 +37,14 @@ impl Table {
     pub(crate) fn records(&self) -> impl Iterator<Item = Record> {
         let count = Some(self.rows().len()).filter(|&count| count < self.contents.cells.len());
         let has_moves = self.rows().any(|row| row.summary().is_some_and(|summary| summary.moves > 0.0));
+        let has_range = self.rows().any(|row| row.summary().is_some_and(|summary| summary.bp_low.is_some()));
         self.timed_records(self.shown.name == "seconds").map(move |mut record| {
             if !has_moves {
                 record.shift_remove("moves");
+            }
+            if !has_range {
+                record.shift_remove("bp_low");
+                record.shift_remove("bp_high");
             }
             record.extend(count.map(|count| (ROW_COUNT.to_owned(), count.into())));
             record
@@ -159,7 +164,7 @@ fn cell_of(record: &Record, of_a_part: bool) -> Result<Cell> {
     figures.entry("notes").or_insert(Value::Array(Vec::new()));
     let mut summary = summary_from(figures.into(), of_a_part).map_err(|error| {
         let may_lack = |name: &&str| {
-            ["seed", "notes", "seconds", "reach_bp", "moves", ROW_COUNT].contains(name)
+            ["seed", "notes", "seconds", "reach_bp", "moves", "bp_low", "bp_high", ROW_COUNT].contains(name)
                 || (of_a_part && OF_THE_WHOLE.contains(name))
         };
         let is_lost = |name: &&str| !may_lack(name) && record.get(*name).is_none_or(Value::is_null);

@@ -93,7 +93,7 @@ fn by_link(outcome: &Solved) -> Dynamic {
 
 type Property = (&'static str, fn(&Solved) -> Dynamic);
 
-const PROPERTIES: [Property; 26] = [
+const PROPERTIES: [Property; 28] = [
     ("bp", |o| o.bp.into()),
     ("half_width", |o| o.half_width.into()),
     ("upper_bound", |o| o.upper_bound.into()),
@@ -118,6 +118,8 @@ const PROPERTIES: [Property; 26] = [
     ("by_pair", by_pair),
     ("by_link", by_link),
     ("moves", |o| o.moves.into()),
+    ("bp_low", |o| or_unit(o.bp_low)),
+    ("bp_high", |o| or_unit(o.bp_high)),
     ("by_band", |o| {
         array(o.by_band.iter().map(|b| map([("name", b.name.as_str().into()), ("utilisation", b.utilisation.into())])))
             .into()

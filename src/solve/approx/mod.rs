@@ -24,12 +24,12 @@ pub(super) fn solve(instance: &Instance, method: Method, options: &Options, cont
     let slots = instance.spectra.plain_slots();
     let slots =
         slots.ok_or_else(|| unmodelled(method, "reserved slots, other than at the edges of every link alike"))?;
-    let layout = Layout::new(instance, &slots, control)?;
+    let layout = || Layout::new(instance, &slots, control);
     let mut solution = match method {
-        Method::Kaufman | Method::Binomial => baselines::solve(&layout, method, control),
-        Method::Gap => gap::solve(&layout, options, control),
-        Method::Uniform if !instance.scenario.mode.conversion => uniform::solve(&layout, options, control),
-        _ => product_form::solve(&layout, method, options, control),
+        Method::Kaufman | Method::Binomial => baselines::solve(&layout()?, method, control),
+        Method::Gap => gap::solve(instance, &slots, options, control),
+        Method::Uniform if !instance.scenario.mode.conversion => uniform::solve(&layout()?, options, control),
+        _ => product_form::solve(&layout()?, method, options, control),
     }?;
     solution.summary.method = method.name().into();
     if !instance.is_markov() {
@@ -57,7 +57,7 @@ fn check_scope(instance: &Instance, method: Method) -> Result<()> {
         "several cores"
     } else if numbering.copies > 1 {
         "parallel fibres"
-    } else if instance.flows.iter().any(|flow| flow.choices.len() > 1) {
+    } else if method != Method::Gap && instance.flows.iter().any(|flow| flow.choices.len() > 1) {
         "alternate routes"
     } else if knows_fit && matches!(scenario.mode.fit, Fit::Best | Fit::Exact) {
         "best fit or exact fit"

@@ -1,166 +1,65 @@
-//! The gap model: a reduced-load fixed point that follows how the free slots of a link fall into
-//! gaps, and how neighbouring links fill together. docs/gap.md derives it.
+//! The gap model: a reduced-load fixed point in which a request cannot use the slots that lie in
+//! narrow gaps, and a fitted correction for each demand. docs/gap.md derives it.
 
-mod continuity;
-mod cuts;
-mod elements;
-mod foreign;
-mod gaps;
-mod joint;
+mod attempts;
+mod correction;
+mod features;
+#[cfg(test)]
+mod fit;
 mod link;
+mod loads;
+mod perceptron;
 mod plan;
-mod route;
+mod sharing;
+mod validation;
+mod waste;
 
-use super::fixed_point::iterate;
-use super::layout::{Blocking, Layout};
+use crate::allocate::admission::Cause;
+use crate::allocate::instance::Instance;
 use crate::model::control::Control;
 use crate::model::error::Result;
 use crate::solve::options::Options;
 use crate::solve::solution::Solution;
-use elements::Route;
-use joint::Joint;
-use link::LinkState;
-use plan::Plan;
-use rayon::prelude::*;
-use route::{Chain, Passage};
+use attempts::Failures;
+use features::Features;
+use loads::Loads;
+use plan::{Plan, modelled_choices};
+use waste::Waste;
 
-/// Far below the error of the model itself.
-const DEFAULT_TOLERANCE: f64 = 1e-3;
-/// Routes are worked out in parallel in batches of this size, and then summed in their order.
-const BATCH: usize = 256;
-/// No load is thinned below this share of one Erlang, or of itself if that is less. Smaller ones
-/// change no result, and would keep the iteration from settling.
-const LEAST_LOAD: f64 = 1e-9;
-/// After these, a link's first node may shrink but not grow. Otherwise its edge could flip between
-/// two levels for ever.
-const FREE_ITERATIONS: usize = 6;
-
-/// Random fit drifts from simulation with more connections on a link than this.
-const VALIDATED_CONNECTIONS: f64 = 200.0;
-
-/// The links and joints under given loads.
-struct Snapshot {
-    states: Vec<LinkState>,
-    joints: Vec<Joint>,
+/// `slots` are those of each fibre that are not reserved.
+pub(super) fn solve(instance: &Instance, slots: &[u32], options: &Options, control: &Control) -> Result<Solution> {
+    let plan = Plan::new(instance, slots, control)?;
+    let (loads, convergence) = Loads::settle(&plan, Waste::new(&plan), options, control)?;
+    let features = Features::new(&plan, &loads, control)?;
+    let blocking = correction::blocking(&plan, &loads, &features, correction::fitted(&plan), control)?;
+    let mut solution = Solution::new("", vec![1.0; instance.flows.len()], instance.stranded());
+    for ((flow, blocked), demand) in instance.flows.iter().zip(&mut solution.blocked).zip(&plan.demand_of) {
+        let Some(own) = demand.map(|demand| blocking[demand]) else { continue };
+        *blocked = own.all;
+        for (cause, share) in [Cause::Resource, Cause::Fragmentation, Cause::Continuity].into_iter().zip(own.causes) {
+            solution.causes[cause as usize] += flow.share * own.all * share;
+        }
+    }
+    if plan.has_alternates() {
+        solution.rerouted = rerouted(instance, &plan, &loads, &solution.blocked, control)?;
+    }
+    let is_exact = !correction::erlang_links(&plan).contains(&false);
+    validation::add_range(&mut solution, instance, slots, correction::family(&plan), is_exact);
+    Ok(convergence.record(solution))
 }
 
-impl Snapshot {
-    fn new(plan: &Plan, point: &[f64], most_joined: &[usize], control: &Control) -> Result<Self> {
-        let links = (0..plan.links.len()).into_par_iter();
-        let states = links
-            .map(|fibre| LinkState::new(plan, fibre, point, most_joined[fibre], control))
-            .collect::<Result<Vec<_>>>()?;
-        let joints = plan.joints.par_iter().zip(&point[plan.joint_offset..]).map(|(&fibres, &crossing)| {
-            control.check()?;
-            Ok(Joint::new(plan, fibres, &states, crossing))
-        });
-        let joints = joints.collect::<Result<_>>()?;
-        Ok(Self { states, joints })
-    }
-
-    fn chain<'a>(&'a self, plan: &'a Plan, route: &'a Route) -> Chain<'a> {
-        Chain { plan, route, states: &self.states, joints: &self.joints }
-    }
-
-    /// By demand.
-    fn passages(&self, plan: &Plan, route: &Route, control: &Control) -> Result<Vec<Passage>> {
-        control.check()?;
-        let chain = self.chain(plan, route);
-        if plan.converts {
-            Ok(route.demands.iter().map(|demand| chain.with_conversion(demand)).collect())
-        } else {
-            chain.without_conversion(control)
+/// By choice: the accepted requests of its flow, parted among the routes as in the fixed point.
+fn rerouted(instance: &Instance, plan: &Plan, loads: &Loads, blocked: &[f64], control: &Control) -> Result<Vec<f64>> {
+    let (mut rerouted, mut failures) = (vec![0.0; instance.choices.len()], Failures::new());
+    for (index, (flow, demand)) in instance.flows.iter().zip(&plan.demand_of).enumerate() {
+        control.check_sparsely(index)?;
+        let Some(demand) = *demand else { continue };
+        failures.work_out(plan, &plan.demands[demand], |kind| loads.hazards[kind]);
+        let taken = failures.taken();
+        let accepted = taken.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        for (choice, taken) in modelled_choices(instance, flow).zip(taken) {
+            rerouted[choice] = taken / accepted * (1.0 - blocked[index]);
         }
     }
-
-    /// The next loads, and the blocking by route and demand.
-    fn thinned(&self, plan: &Plan, control: &Control) -> Result<(Vec<f64>, Vec<Vec<f64>>)> {
-        let (mut loads, mut blocked) = (vec![0.0; plan.unknowns()], Vec::new());
-        for batch in plan.routes.chunks(BATCH) {
-            let passages = batch.par_iter().map(|route| self.passages(plan, route, control));
-            for (route, passages) in batch.iter().zip(passages.collect::<Result<Vec<_>>>()?) {
-                self.add_loads(plan, route, &passages, &mut loads);
-                blocked.push(passages.iter().map(|passage| passage.blocked).collect());
-            }
-        }
-        Ok((loads, blocked))
-    }
-
-    fn add_loads(&self, plan: &Plan, route: &Route, passages: &[Passage], loads: &mut [f64]) {
-        for (demand, passage) in route.demands.iter().zip(passages) {
-            let thinned = |share: f64| (demand.erlang * share).max(LEAST_LOAD * demand.erlang.min(1.0));
-            let carried = thinned(passage.accepted);
-            route.joints.iter().for_each(|joint| loads[plan.joint_offset + joint] += carried * demand.width as f64);
-            for ((&fibre, &place), passing) in route.fibres.iter().zip(&demand.places).zip(&passage.passing) {
-                let (own, nodes) =
-                    (&mut loads[plan.unknowns_of(fibre as usize, place)], &self.states[fibre as usize].nodes);
-                own[0] += carried;
-                let mut node = 0;
-                for (level, load) in own[1..].iter_mut().enumerate() {
-                    node += usize::from(nodes[node].level < level && node + 1 < nodes.len());
-                    *load += thinned(passing[node]);
-                }
-            }
-        }
-    }
-}
-
-/// The offered loads, each route's scaled down so that it overloads none of its links by much.
-fn start(plan: &Plan) -> Vec<f64> {
-    let overload = |link: &elements::Link| {
-        link.widths.iter().zip(&link.offered).map(|(&width, load)| width as f64 * load).sum::<f64>() / link.slots as f64
-    };
-    let overloads: Vec<_> = plan.links.iter().map(overload).collect();
-    let mut loads = vec![0.0; plan.unknowns()];
-    for route in &plan.routes {
-        let worst = route.fibres.iter().map(|&fibre| overloads[fibre as usize]).fold(1.0, f64::max);
-        for demand in &route.demands {
-            let carried = demand.erlang / worst;
-            route.joints.iter().for_each(|joint| loads[plan.joint_offset + joint] += carried * demand.width as f64);
-            for (&fibre, &place) in route.fibres.iter().zip(&demand.places) {
-                let own = &mut loads[plan.unknowns_of(fibre as usize, place)];
-                own[0] += carried;
-                own[1..].iter_mut().for_each(|load| *load += carried * overloads[fibre as usize].max(1.0));
-            }
-        }
-    }
-    loads
-}
-
-pub(super) fn solve(layout: &Layout, options: &Options, control: &Control) -> Result<Solution> {
-    let plan = Plan::new(layout, control)?;
-    let (mut iterations, mut most_joined) = (0, vec![usize::MAX; plan.links.len()]);
-    let ((snapshot, blocked), convergence) = iterate(start(&plan), DEFAULT_TOLERANCE, options, control, |point| {
-        let snapshot = Snapshot::new(&plan, point, &most_joined, control)?;
-        iterations += 1;
-        if iterations >= FREE_ITERATIONS {
-            most_joined = snapshot.states.iter().map(|state| state.joined).collect();
-        }
-        let (loads, blocked) = snapshot.thinned(&plan, control)?;
-        Ok((loads, (snapshot, blocked)))
-    })?;
-    let causes = plan.routes.par_iter().zip(&blocked).map(|(route, blocked)| {
-        let chain = snapshot.chain(&plan, route);
-        let of_demand = |(demand, &all): (_, &f64)| {
-            control.check()?;
-            let on_a_link = if plan.converts { all } else { chain.with_conversion(demand).blocked };
-            Ok(Blocking { all: all.max(on_a_link), on_a_link, resource: chain.too_full(demand) })
-        };
-        route.demands.iter().zip(blocked).map(of_demand).collect::<Result<Vec<_>>>()
-    });
-    let causes = causes.collect::<Result<Vec<_>>>()?;
-    let mut by_stream = plan.demand_of.iter().map(|&(route, demand)| causes[route][demand]);
-    let mut solution = convergence.record(layout.solution(control, |_| Ok(by_stream.next().unwrap_or_default()))?);
-    let is_crowded = |link: &elements::Link| {
-        link.widths.last().is_some_and(|&widest| {
-            widest > 1
-                && link.offered.iter().sum::<f64>().min((link.slots / link.widths[0]) as f64) > VALIDATED_CONNECTIONS
-        })
-    };
-    if !plan.packs && plan.links.iter().any(is_crowded) {
-        solution.summary.notes.push(
-            "gap() is not validated for random fit with so many connections on a link; check it with simulate()".into(),
-        );
-    }
-    Ok(solution)
+    Ok(rerouted)
 }

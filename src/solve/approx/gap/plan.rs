@@ -1,202 +1,223 @@
-//! What stays fixed while the loads are iterated: links, joints, routes, levels and tables.
+//! The links, routes and demands of the gap model. Nothing here but the Erlang depends on the load.
 
-use super::cuts::Alignment;
-use super::elements::{Demand, Link, Route};
-use super::foreign::foreign_links;
-use super::gaps::NoWindow;
+use crate::allocate::instance::{Flow, Instance};
 use crate::model::check::grouped;
 use crate::model::control::Control;
 use crate::model::error::{Error, Result};
 use crate::model::mode::Fit;
-use crate::solve::approx::layout::{Layout, Stream};
 use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
+use std::ops::Range;
 
-/// A spectrum of n typical connections has this many levels for each √n, up to the most.
-const LEVELS_PER_ROOT: f64 = 3.2;
-const LEAST_LEVELS: f64 = 20.0;
-const MOST_LEVELS: f64 = 64.0;
-/// Rough counts of the operations in one iteration, and of the numbers that are kept.
-const MOST_STEPS: usize = 20_000_000_000;
-const MOST_NUMBERS: usize = 100_000_000;
+/// A set of a demand's routes is a byte. Later routes are left out.
+pub(super) const MOST_ROUTES: usize = 8;
+const MOST_RISKS: usize = 30_000_000;
+const MOST_STEPS: usize = 2_000_000_000;
 
-/// Slots and widths are counted in the largest unit to which the fit rule keeps.
-pub(super) struct Plan<'a> {
+/// One fibre, or several that carry the same routes and so fill as one.
+#[derive(Default)]
+pub(super) struct Link {
+    pub slots: usize,
+    pub kinds: Vec<usize>,
+}
+
+/// The requests of one width on one link.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Kind {
+    pub link: usize,
+    pub width: usize,
+    /// The slots that they can reach. First fit on a route with a shorter link sees only the crowded low end.
+    pub slots: usize,
+}
+
+pub(super) struct Route {
+    /// Within `Plan::hops`.
+    pub hops: Range<usize>,
+    /// Before links were merged.
+    pub length: usize,
+}
+
+/// A route and a width that a demand tries.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Attempt {
+    pub route: usize,
+    pub width: usize,
+}
+
+/// That a link has no window of one width.
+#[derive(Clone, Copy)]
+pub(super) struct Risk {
+    pub kind: u32,
+    /// Within `Plan::hops`, on the first attempt that meets it.
+    pub hop: u32,
+    /// A bit for each attempt of just this width, and for each that it stops, which includes the wider ones.
+    pub own: u8,
+    pub stops: u8,
+    /// Whether the risk before it is of the same link, and so a part of this one.
+    pub is_nested: bool,
+}
+
+/// The flows of a pair that make the same attempts.
+pub(super) struct Demand {
+    pub erlang: f64,
+    pub share: f64,
+    pub attempts: Range<usize>,
+    pub risks: Range<usize>,
+}
+
+/// Under first fit, slots and widths are in units of the widths' greatest common divisor.
+#[derive(Default)]
+pub(super) struct Plan {
     pub packs: bool,
-    pub alignment: Alignment,
     pub converts: bool,
     pub links: Vec<Link>,
-    /// Pairs of fibres that follow each other on some route.
-    pub joints: Vec<[usize; 2]>,
-    pub routes: Vec<Route<'a>>,
-    /// By stream: its route and its demand there.
-    pub demand_of: Vec<(usize, usize)>,
-    pub levels: usize,
-    /// The width for which the scarcities of links are compared.
-    pub typical_width: f64,
-    /// Where the slot load that crosses each joint begins among the unknowns.
-    pub joint_offset: usize,
-    pub no_window: BTreeMap<usize, NoWindow>,
+    pub kinds: Vec<Kind>,
+    pub routes: Vec<Route>,
+    /// The links of all routes.
+    pub hops: Vec<usize>,
+    /// By hop: a number for its link together with the next of the route.
+    pub joints: Vec<usize>,
+    pub joint_count: usize,
+    pub demands: Vec<Demand>,
+    attempts: Vec<Attempt>,
+    risks: Vec<Risk>,
+    /// By flow; none if no route can carry it.
+    pub demand_of: Vec<Option<usize>>,
 }
 
-fn common_divisor(a: usize, b: usize) -> usize {
-    if b == 0 { a } else { common_divisor(b, a % b) }
+/// The choices of a flow that are modelled: the first on each route, as later ones there are no narrower.
+pub(super) fn modelled_choices<'a>(instance: &'a Instance, flow: &Flow) -> impl Iterator<Item = usize> + 'a {
+    let first = flow.choices.start as usize;
+    let is_new =
+        move |&choice: &usize| choice == first || instance.choices[choice - 1].path != instance.choices[choice].path;
+    flow.choices().filter(is_new).take(MOST_ROUTES)
 }
 
-/// By free slots: a level that rises as they fall. Levels are narrow where few slots are free.
-fn levels_by_free_slots(slots: usize, typical_width: f64) -> Vec<usize> {
-    let wanted = (LEVELS_PER_ROOT * (slots as f64 / typical_width).sqrt()).clamp(LEAST_LEVELS, MOST_LEVELS);
-    let mut depths = Vec::new();
-    let mut depth = 0;
-    while depths.len() <= slots {
-        let size = (2.0 * ((depths.len() * slots) as f64).sqrt() / wanted).round().max(1.0) as usize;
-        depths.resize((depths.len() + size).min(slots + 1), depth);
-        depth += 1;
-    }
-    depths.iter().map(|own| depth - 1 - own).collect()
+fn gcd(a: usize, b: usize) -> usize {
+    if b == 0 { a } else { gcd(b, a % b) }
 }
 
-impl<'a> Plan<'a> {
-    pub fn new(layout: &Layout<'a>, control: &Control) -> Result<Self> {
-        let mode = layout.instance.scenario.mode;
-        let packs = mode.fit != Fit::Random;
-        let widths = layout.links.iter().flat_map(|link| &link.kinds).map(|kind| kind.width);
-        let unit = if packs { widths.fold(0, common_divisor).max(1) } else { 1 };
-        let mut plan = Self {
-            packs,
-            alignment: Alignment::NONE,
-            converts: mode.conversion,
-            links: Vec::new(),
-            joints: Vec::new(),
-            routes: Vec::new(),
-            demand_of: Vec::new(),
-            levels: 0,
-            typical_width: 1.0,
-            joint_offset: 0,
-            no_window: BTreeMap::new(),
-        };
-        for load in &layout.links {
-            let mut offered = BTreeMap::new();
-            load.kinds
-                .iter()
-                .for_each(|kind| *offered.entry(kind.width / unit).or_default() += kind.rate * kind.holding);
-            let (widths, offered) = offered.into_iter().unzip::<usize, f64, _, _>();
-            plan.links.push(Link { widths, offered, ..Link::default() });
+impl Plan {
+    /// `slots` are those of each fibre that are not reserved.
+    pub fn new(instance: &Instance, slots: &[u32], control: &Control) -> Result<Self> {
+        let mode = instance.scenario.mode;
+        let mut plan = Self { packs: mode.fit != Fit::Random, converts: mode.conversion, ..Self::default() };
+        let (mut route_of, mut fibres, mut unit, mut risks) = (FxHashMap::default(), Vec::new(), 0, 0);
+        let mut of_pair = FxHashMap::<Vec<Attempt>, usize>::default();
+        let mut attempts = Vec::new();
+        for (index, flow) in instance.flows.iter().enumerate() {
+            control.check_sparsely(index)?;
+            if index > 0 && instance.flows[index - 1].pair != flow.pair {
+                of_pair.clear();
+                route_of.clear();
+            }
+            attempts.clear();
+            for choice in modelled_choices(instance, flow) {
+                let route = *route_of.entry(instance.choices[choice].path).or_insert_with(|| {
+                    fibres.push(instance.fibres(choice));
+                    fibres.len() - 1
+                });
+                attempts.push(Attempt { route, width: instance.choices[choice].width as usize });
+            }
+            if !attempts.is_empty() && !of_pair.contains_key(&attempts) {
+                unit = attempts.iter().fold(unit, |unit, attempt| gcd(attempt.width, unit));
+                risks += attempts.iter().map(|attempt| fibres[attempt.route].len()).sum::<usize>();
+                within(risks, MOST_RISKS, "links over all routes and widths")?;
+                of_pair.insert(attempts.clone(), plan.demands.len());
+                let own = plan.attempts.len()..plan.attempts.len() + attempts.len();
+                plan.attempts.extend(&attempts);
+                plan.demands.push(Demand { erlang: 0.0, share: 0.0, attempts: own, risks: 0..0 });
+            }
+            let demand = of_pair.get(&attempts).copied();
+            if let Some(demand) = demand {
+                plan.demands[demand].erlang += instance.erlang(flow);
+                plan.demands[demand].share += flow.share;
+            }
+            plan.demand_of.push(demand);
         }
-        let mut known_joints = FxHashMap::default();
-        let mut hops = 0;
-        for streams in layout.routes() {
-            control.check_sparsely(plan.routes.len())?;
-            hops += streams.len() * streams[0].fibres.len();
-            within(hops, MOST_NUMBERS / 4, "numbers in memory")?;
-            plan.add_route(layout, streams, unit, &mut known_joints);
-        }
-        plan.set_levels();
-        plan.check_work()?;
-        let foreign = foreign_links(&plan.routes, plan.links.len(), plan.joints.len());
-        plan.links.iter_mut().zip(foreign).for_each(|(link, foreign)| link.foreign = foreign);
-        if packs {
-            plan.alignment = Alignment::of_first_fit(&plan.links);
-        }
-        plan.tabulate(control)?;
+        let unit = if plan.packs { unit.max(1) } else { 1 };
+        plan.attempts.iter_mut().for_each(|attempt| attempt.width /= unit);
+        plan.add_routes(&fibres, &slots.iter().map(|&slots| slots as usize / unit).collect::<Vec<_>>(), control)?;
+        plan.add_risks(control)?;
+        let steps = plan.links.iter().map(|link| (link.slots + link.kinds.len()) * link.kinds.len()).sum();
+        within(steps, MOST_STEPS, "steps in an iteration")?;
         Ok(plan)
     }
 
-    fn add_route(
-        &mut self,
-        layout: &Layout,
-        streams: &[Stream<'a>],
-        unit: usize,
-        known_joints: &mut FxHashMap<[usize; 2], usize>,
-    ) {
-        let fibres = streams[0].fibres;
-        let slots = |fibre: u16| layout.links[fibre as usize].slots / unit;
-        let span = fibres.iter().map(|&fibre| slots(fibre)).min().unwrap_or(0);
-        for &fibre in fibres {
-            let link = &mut self.links[fibre as usize];
-            link.slots = link.slots.max(if self.converts { slots(fibre) } else { span });
+    fn add_routes(&mut self, routes: &[&[u16]], slots: &[usize], control: &Control) -> Result<()> {
+        let mut users = vec![Vec::new(); slots.len()];
+        for (route, fibres) in routes.iter().enumerate() {
+            fibres.iter().for_each(|&fibre| users[usize::from(fibre)].push(route as u32));
         }
-        let joint = |pair: &[u16]| {
-            let pair = [pair[0].min(pair[1]) as usize, pair[0].max(pair[1]) as usize];
-            *known_joints.entry(pair).or_insert_with(|| {
-                self.joints.push(pair);
-                self.joints.len() - 1
-            })
-        };
-        let joints = fibres.windows(2).map(joint).collect();
-        let (first_link, mut demands) = (&layout.links[fibres[0] as usize], Vec::<Demand>::new());
-        for stream in streams {
-            let width = stream.width / unit;
-            let index = demands.iter().position(|demand| demand.width == width).unwrap_or_else(|| {
-                let place = |&fibre: &u16| self.links[fibre as usize].widths.partition_point(|&other| other < width);
-                demands.push(Demand { width, erlang: 0.0, places: fibres.iter().map(place).collect() });
-                demands.len() - 1
+        let (mut link_of_users, mut link_of) = (FxHashMap::default(), vec![None; slots.len()]);
+        for (fibre, users) in users.iter().enumerate().filter(|(_, users)| !users.is_empty()) {
+            let link = *link_of_users.entry(users).or_insert_with(|| {
+                link_of[fibre] = Some(self.links.len());
+                self.links.push(Link { slots: usize::MAX, kinds: Vec::new() });
+                self.links.len() - 1
             });
-            demands[index].erlang += stream.rate * first_link.kinds[first_link.kind_of(stream)].holding;
-            self.demand_of.push((self.routes.len(), index));
+            self.links[link].slots = self.links[link].slots.min(slots[fibre]);
         }
-        self.routes.push(Route { fibres, joints, span, demands });
-    }
-
-    fn set_levels(&mut self) {
-        let moment = |power: u32| -> f64 {
-            let demands = self.routes.iter().flat_map(|route| &route.demands);
-            demands.map(|demand| demand.erlang * demand.width.pow(power) as f64).sum()
-        };
-        // Rounded, so that the levels do not depend on the last bits of the load.
-        self.typical_width = ((moment(2) / moment(1) * 1024.0).round() / 1024.0).max(1.0);
-        let most_slots = self.links.iter().map(|link| link.slots).max().unwrap_or(0);
-        let by_free = levels_by_free_slots(most_slots, self.typical_width);
-        self.levels = by_free[0] + 1;
-        for link in self.links.iter_mut().filter(|link| !link.widths.is_empty()) {
-            let slots = link.slots;
-            link.level_of = (0..=slots).map(|used| by_free[(slots - used) * most_slots / slots]).collect();
-            link.offset = self.joint_offset;
-            self.joint_offset += link.widths.len() * (self.levels + 1);
-        }
-    }
-
-    fn check_work(&self) -> Result<()> {
-        let levels = self.levels;
-        let of_link = |link: &Link| link.slots * link.widths.iter().map(|width| width + 50).sum::<usize>();
-        let of_route = |route: &Route| {
-            let sweeps = if self.converts { 0 } else { levels };
-            route.joints.len() * levels * (levels * (sweeps + route.demands.len()) + 100 * route.demands.len())
-        };
-        let cells = self.joints.len() * levels * levels;
-        let steps = self.links.iter().map(of_link).chain(self.routes.iter().map(of_route)).sum::<usize>() + 100 * cells;
-        within(steps, MOST_STEPS, "steps in an iteration")?;
-        let mut widths: Vec<_> = self.links.iter().flat_map(|link| link.widths.iter().copied()).collect();
-        widths.sort_unstable();
-        widths.dedup();
-        let tables = widths.len() * 300 * self.links.iter().map(|link| link.slots).max().unwrap_or(0);
-        within(7 * cells + 24 * self.joint_offset + tables, MOST_NUMBERS, "numbers in memory")
-    }
-
-    fn tabulate(&mut self, control: &Control) -> Result<()> {
-        let mut sizes = BTreeMap::new();
-        for link in &self.links {
-            for &width in &link.widths {
-                let (slots, cuts) = sizes.entry(width).or_insert((0, 0));
-                // Crowding and other links make more cuts than the link has connections.
-                (*slots, *cuts) = (link.slots.max(*slots), (2 * link.slots / link.widths[0] + 1).max(*cuts));
+        let mut joints = FxHashMap::default();
+        for (index, fibres) in routes.iter().enumerate() {
+            control.check_sparsely(index)?;
+            let start = self.hops.len();
+            self.hops.extend(fibres.iter().filter_map(|&fibre| link_of[usize::from(fibre)]));
+            for both in self.hops[start..].windows(2) {
+                let next = joints.len();
+                self.joints.push(*joints.entry((both[0].min(both[1]), both[0].max(both[1]))).or_insert(next));
             }
+            self.joints.push(usize::MAX);
+            self.routes.push(Route { hops: start..self.hops.len(), length: fibres.len() });
         }
-        for (width, (slots, cuts)) in sizes {
-            // One free slot is a window of width 1, however the free slots are cut.
-            self.no_window.insert(width, NoWindow::new(width, slots, if width == 1 { 0 } else { cuts }, control)?);
+        self.joint_count = joints.len();
+        Ok(())
+    }
+
+    fn add_risks(&mut self, control: &Control) -> Result<()> {
+        let (mut kind_of, mut met) = (FxHashMap::default(), Vec::new());
+        for (index, demand) in self.demands.iter_mut().enumerate() {
+            control.check_sparsely(index)?;
+            met.clear();
+            for (rank, &Attempt { route, width }) in self.attempts[demand.attempts.clone()].iter().enumerate() {
+                let hops = self.routes[route].hops.clone();
+                let slots_of = |hop: usize| self.links[self.hops[hop]].slots;
+                let span = hops.clone().map(slots_of).min().filter(|_| self.packs && !self.converts);
+                let kind = |hop: usize| Kind { link: self.hops[hop], width, slots: span.unwrap_or(slots_of(hop)) };
+                met.extend(hops.map(|hop| (kind(hop), hop, 1_u8 << rank)));
+            }
+            if demand.attempts.len() > 1 {
+                met.sort_unstable_by_key(|&(kind, hop, _)| (kind.link, kind.width, !kind.slots, hop));
+            }
+            let start = self.risks.len();
+            for of_link in met.chunk_by(|a, b| a.0.link == b.0.link) {
+                let all = of_link.iter().fold(0, |all, own| all | own.2);
+                let mut stops = all;
+                for of_kind in of_link.chunk_by(|a, b| a.0 == b.0) {
+                    let (kind, hop, own) = (of_kind[0].0, of_kind[0].1 as u32, of_kind.iter().map(|own| own.2).sum());
+                    let kind = *kind_of.entry(kind).or_insert_with(|| {
+                        self.links[kind.link].kinds.push(self.kinds.len());
+                        self.kinds.push(kind);
+                        self.kinds.len() as u32 - 1
+                    });
+                    self.risks.push(Risk { kind, hop, own, stops, is_nested: stops != all });
+                    stops &= !own;
+                }
+            }
+            demand.risks = start..self.risks.len();
         }
         Ok(())
     }
 
-    pub fn unknowns(&self) -> usize {
-        self.joint_offset + self.joints.len()
+    pub fn attempts(&self, demand: &Demand) -> &[Attempt] {
+        &self.attempts[demand.attempts.clone()]
     }
 
-    /// Where the unknowns of one width on one link lie.
-    pub fn unknowns_of(&self, fibre: usize, place: usize) -> std::ops::Range<usize> {
-        let start = self.links[fibre].offset + place * (self.levels + 1);
-        start..start + self.levels + 1
+    pub fn risks(&self, demand: &Demand) -> &[Risk] {
+        &self.risks[demand.risks.clone()]
+    }
+
+    pub fn has_alternates(&self) -> bool {
+        self.attempts.len() > self.demands.len()
     }
 }
 

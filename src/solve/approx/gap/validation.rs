@@ -1,0 +1,55 @@
+//! How far the model was from simulation on networks outside its fit, and what those cases covered.
+
+use super::plan::MOST_ROUTES;
+use crate::allocate::instance::Instance;
+use crate::solve::solution::Solution;
+use std::ops::RangeInclusive;
+
+/// The least and the most of simulated ÷ estimated in tests/reference/validation.csv, rounded outwards.
+/// By `correction::family`, and then by the estimate: from 1e-2, from 1e-3, and below.
+const RATIOS: [[[f64; 2]; 3]; 4] = [[[0.5, 2.0]; 3]; 4];
+
+const BLOCKING: RangeInclusive<f64> = 1e-5..=0.7;
+/// With one route, and with several.
+const SLOTS: [RangeInclusive<u32>; 2] = [16..=800, 80..=800];
+const ROUTES: usize = 5;
+const NODES: usize = 75;
+
+/// Gives a solution its range, and a note if it is unlike the cases that the range comes from.
+pub(super) fn add_range(solution: &mut Solution, instance: &Instance, slots: &[u32], family: usize, is_exact: bool) {
+    let flows = || instance.flows.iter().zip(&solution.blocked);
+    // What can never fit is known exactly.
+    let stranded: f64 = flows().filter(|own| own.0.choices.is_empty()).map(|own| own.0.share).sum();
+    let bp: f64 = flows().filter(|own| !own.0.choices.is_empty()).map(|(flow, blocked)| flow.share * blocked).sum();
+    let ratios = if is_exact { [1.0; 2] } else { RATIOS[family][usize::from(bp < 1e-2) + usize::from(bp < 1e-3)] };
+    [solution.summary.bp_low, solution.summary.bp_high] = ratios.map(|ratio| Some((stranded + ratio * bp).min(1.0)));
+    if is_exact {
+        return;
+    }
+    let routes = instance.routes.pairs.iter().map(|pair| pair.paths.len()).max().unwrap_or(0);
+    let covered = &SLOTS[usize::from(routes > 1)];
+    // A guard band lends a link some slots.
+    let is_covered = |own: u32| (*covered.start()..=covered.end() + 2).contains(&own);
+    let outside = [
+        (bp < *BLOCKING.start(), format!("blocking below {:e}", BLOCKING.start())),
+        (bp > *BLOCKING.end(), format!("blocking above {}", BLOCKING.end())),
+        (
+            !slots.iter().all(|&own| is_covered(own)),
+            format!("links outside {} to {} slots", covered.start(), covered.end()),
+        ),
+        (slots.iter().any(|&own| own != slots[0]), "links of unequal slots".into()),
+        (instance.scenario.network.node_count() > NODES, format!("more than {NODES} nodes")),
+        (routes > ROUTES, format!("more than {ROUTES} routes")),
+    ];
+    let outside: Vec<_> = outside.into_iter().filter(|own| own.0).map(|own| own.1).collect();
+    let notes = &mut solution.summary.notes;
+    if !outside.is_empty() {
+        notes.push(format!(
+            "gap() is not validated for {}, so its error may be larger than usual",
+            outside.join(" or ")
+        ));
+    }
+    if routes > MOST_ROUTES {
+        notes.push(format!("gap() tries only the first {MOST_ROUTES} routes of a pair"));
+    }
+}
