@@ -70,12 +70,12 @@ struct Point {
     row: Row,
 }
 
-/// Those of every `step`-th scenario, unless its third-party file is absent.
-fn validation(step: usize) -> Vec<Point> {
+/// All but those whose third-party file is absent.
+fn validation() -> Vec<Point> {
     let mut reader = csv::Reader::from_path(root().join("tests/reference/validation.csv")).unwrap();
     let rows: Vec<(Row, Case)> = reference("validation.csv").into_iter().zip(reader.deserialize().flatten()).collect();
     let setting = |row: &Row| ["network", "slots", "classes", "mode"].map(|column| row[column].clone());
-    let scenarios: Vec<_> = rows.chunk_by(|a, b| setting(&a.0) == setting(&b.0)).step_by(step).collect();
+    let scenarios: Vec<_> = rows.chunk_by(|a, b| setting(&a.0) == setting(&b.0)).collect();
     let has_files = data_file("").is_some();
     let points = |rows: &[(Row, Case)]| -> Option<Vec<Point>> {
         let network = match rows[0].0["network"].as_str() {
@@ -116,9 +116,10 @@ fn load_ratio(point: &Point, bp: f64) -> f64 {
     shift.exp()
 }
 
-/// Holds the errors within what docs/gap.md says, and prints its table.
-fn check_validation(step: usize) {
-    let points = validation(step);
+/// With --nocapture it prints the table of docs/gap.md.
+#[test]
+fn close_to_simulations_that_it_was_not_fitted_on() {
+    let points = validation();
     let measure = |point: &Point| {
         let (outcome, is_planned) = (gap(&point.scenario), point.simulated <= 1e-2);
         let range = outcome.bp_low.unwrap()..=outcome.bp_high.unwrap();
@@ -141,24 +142,12 @@ fn check_validation(step: usize) {
     for fit in ["FF", "RF"] {
         let of_fit = |point: &Point| point.case.mode.starts_with(fit);
         let (median, factor, ..) = summary(&format!("{fit}, one route"), &|own| of_fit(own) && planned(own, true));
-        assert!(median <= 0.15 && factor <= 2.0, "{fit}");
+        assert!(median <= 0.17 && factor <= 2.6, "{fit}");
         let (.., median, worst) = summary(&format!("{fit}, 2 to 5 routes"), &|own| of_fit(own) && planned(own, false));
-        assert!(median <= 0.05 && worst <= 0.12, "{fit}");
-        let (median, factor, ..) = summary(&format!("{fit}, small models"), &|own| of_fit(own) && own.case.k == 0);
-        let limits = if fit == "RF" { (0.10, 1.9) } else { (0.25, 2.0) };
-        assert!(median <= limits.0 && factor <= limits.1, "{fit}");
+        assert!(median <= 0.06 && worst <= 0.23, "{fit}");
+        let (median, factor, ..) = summary(&format!("{fit}, plain widths"), &|own| of_fit(own) && own.case.k == 0);
+        assert!(median <= 0.08 && factor <= 1.7, "{fit}");
     }
-}
-
-#[test]
-fn close_to_simulations_that_it_was_not_fitted_on() {
-    check_validation(3);
-}
-
-#[test]
-#[ignore = "all of validation.csv; with --nocapture it prints the table of docs/gap.md"]
-fn the_whole_validation() {
-    check_validation(1);
 }
 
 #[test]

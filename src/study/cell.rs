@@ -19,6 +19,7 @@ pub(super) const OF_THE_WHOLE: [&str; 9] = [
 ];
 
 #[derive(Clone, Debug, PartialEq)]
+#[expect(clippy::large_enum_variant, reason = "nearly every cell is solved")]
 pub(crate) enum Cell {
     Solved(Summary, Option<Arc<Parts>>),
     /// The solver does not apply, or would pass a limit.

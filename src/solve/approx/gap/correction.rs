@@ -3,7 +3,7 @@
 
 use super::attempts::Failures;
 use super::features::Features;
-use super::loads::Loads;
+use super::loads::{Loads, sum_of};
 use super::perceptron::{OUTPUTS, Perceptron};
 use super::plan::{Demand, Plan};
 use crate::model::control::Control;
@@ -79,17 +79,36 @@ pub(super) fn blocking(
     control: &Control,
 ) -> Result<Vec<Blocking>> {
     let (is_erlang, mut failures) = (erlang_links(plan), Failures::new());
+    let mut used = vec![0.0; plan.links.len()];
     let of_demand = |(index, demand): (usize, &Demand)| {
         control.check_sparsely(index)?;
         let is_exact = is_erlang[plan.kinds[plan.risks(demand)[0].kind as usize].link];
         let outputs = perceptron.outputs(features.of(demand, &mut failures));
         let (shift, added) = if is_exact { (f64::NEG_INFINITY, 0.0) } else { (shift(outputs[0]), outputs[1].into()) };
         let all = probability(loads.log_odds(plan, demand, shift, &mut failures) + added);
+        let taken = failures.taken();
+        let carried = demand.erlang * (1.0 - all) / sum_of(!0, &taken).max(1e-200);
+        for risk in plan.risks(demand) {
+            let kind = plan.kinds[risk.kind as usize];
+            used[kind.link] += carried * sum_of(risk.own, &taken) * kind.width as f64;
+        }
         Ok(Blocking { all, causes: causes(outputs, possible_causes(plan, demand)) })
     };
     let mut blocking = plan.demands.iter().enumerate().map(of_demand).collect::<Result<Vec<_>>>()?;
+    hold_to_capacity(plan, &used, &mut blocking);
     order_by_width(plan, &mut blocking);
     Ok(blocking)
+}
+
+/// Far into overload, beyond the fit, the correction could have a link carry more than its slots.
+fn hold_to_capacity(plan: &Plan, used: &[f64], blocking: &mut [Blocking]) {
+    for (demand, own) in plan.demands.iter().zip(blocking) {
+        let first = &plan.hops[plan.routes[plan.attempts(demand)[0].route].hops.clone()];
+        let excess = first.iter().map(|&link| used[link] / plan.links[link].slots as f64).fold(0.0, f64::max);
+        if excess > 1.0 {
+            own.all = 1.0 - (1.0 - own.all) / excess;
+        }
+    }
 }
 
 /// Where a request fits, a narrower one on the same routes does too. The fit knows the wide ones better.

@@ -6,8 +6,9 @@ use crate::solve::solution::Solution;
 use std::ops::RangeInclusive;
 
 /// The least and the most of simulated ÷ estimated in tests/reference/validation.csv, rounded outwards.
-/// By `correction::family`, and then by the estimate: from 1e-2, from 1e-3, and below.
-const RATIOS: [[[f64; 2]; 3]; 4] = [[[0.5, 2.0]; 3]; 4];
+/// By `correction::family`, and then by the estimate: from 1e-2, and below.
+const RATIOS: [[[f64; 2]; 2]; 4] =
+    [[[0.71, 1.4], [0.59, 1.6]], [[0.76, 1.2], [0.39, 2.0]], [[0.63, 1.3], [0.38, 2.1]], [[0.79, 1.4], [0.097, 7.6]]];
 
 const BLOCKING: RangeInclusive<f64> = 1e-5..=0.7;
 /// With one route, and with several.
@@ -21,7 +22,7 @@ pub(super) fn add_range(solution: &mut Solution, instance: &Instance, slots: &[u
     // What can never fit is known exactly.
     let stranded: f64 = flows().filter(|own| own.0.choices.is_empty()).map(|own| own.0.share).sum();
     let bp: f64 = flows().filter(|own| !own.0.choices.is_empty()).map(|(flow, blocked)| flow.share * blocked).sum();
-    let ratios = if is_exact { [1.0; 2] } else { RATIOS[family][usize::from(bp < 1e-2) + usize::from(bp < 1e-3)] };
+    let ratios = if is_exact { [1.0; 2] } else { RATIOS[family][usize::from(bp < 1e-2)] };
     [solution.summary.bp_low, solution.summary.bp_high] = ratios.map(|ratio| Some((stranded + ratio * bp).min(1.0)));
     if is_exact {
         return;

@@ -8,7 +8,6 @@ use crate::solve::approx::gap::perceptron::{FIRST, OUTPUTS, Perceptron, SECOND, 
 
 const BATCH: usize = 16;
 const RATE: f64 = 6e-3;
-const DECAY: f64 = 0.05;
 /// The relative errors that the model may have, in the whole and in one demand.
 const OF_WHOLE: f64 = 0.1;
 const OF_DEMAND: f64 = 0.3;
@@ -145,7 +144,7 @@ impl Descent {
         }
     }
 
-    pub fn run(&mut self, samples: &[&Sample], epochs: usize) {
+    pub fn run(&mut self, samples: &[&Sample], epochs: usize, decay: f64) {
         let (mut order, mut means, mut squares) = (samples.to_vec(), zeros(), zeros());
         let (steps, mut step) = ((epochs * samples.len().div_ceil(BATCH)) as f64, 0.0);
         for _ in 0..epochs {
@@ -157,7 +156,7 @@ impl Descent {
                 }
                 step += 1.0;
                 let rate = RATE * f64::min(step / 200.0, 1.0) * (1.0 - step / steps);
-                let (rate, kept) = (rate as f32, (1.0 - rate * DECAY) as f32);
+                let (rate, kept) = (rate as f32, (1.0 - rate * decay) as f32);
                 let unbiased = (1.0 / (1.0 - libm::pow(0.99, step))) as f32;
                 let moments = weights(&mut means).zip(weights(&mut squares));
                 for ((weight, slope), (mean, square)) in weights(&mut self.own).zip(weights(&mut gradient)).zip(moments)

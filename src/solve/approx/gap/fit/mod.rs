@@ -20,6 +20,8 @@ const BROAD_CASES: u64 = 1463;
 const NARROW_CASES: u64 = 800;
 /// Of the rough fit that guides the drawing of demands, and of the real one.
 const EPOCHS: [usize; 2] = [40, 70];
+/// How fast weights shrink, with one route and with several.
+const DECAYS: [f64; 2] = [0.05, 0.1];
 
 type Labelled = (u64, Vec<Label>);
 
@@ -45,9 +47,10 @@ fn samples((number, labels): &Labelled, guides: Option<&[Perceptron]>) -> Vec<Sa
 fn fitted(cases: &[&Labelled], guides: Option<&[Perceptron]>, epochs: usize) -> Vec<Perceptron> {
     let all: Vec<_> = cases.par_iter().flat_map_iter(|case| samples(case, guides)).collect();
     let of_family = |family: usize| {
-        let own: Vec<_> = all.iter().filter(|sample| sample.family == family).collect();
+        // Alternate routes have the fewer labels, and learn from those of one route too.
+        let own: Vec<_> = all.iter().filter(|sample| [family, family % 2].contains(&sample.family)).collect();
         let mut descent = Descent::new(&own);
-        descent.run(&own, epochs);
+        descent.run(&own, epochs, DECAYS[family / 2]);
         descent.perceptron()
     };
     (0..4).into_par_iter().map(of_family).collect()
@@ -61,7 +64,7 @@ fn spelled(perceptrons: &[Perceptron]) -> String {
     let one = |(own, name): (&Perceptron, &str)| {
         format!("# {name}\n{}{}{}{}", rows(&own.ranges), rows(&own.first), rows(&own.second), rows(&own.last))
     };
-    "# Written by fit/mod.rs.\n".to_owned() + &perceptrons.iter().zip(names).map(one).collect::<String>()
+    format!("# Written by fit/mod.rs.\n{}", perceptrons.iter().zip(names).map(one).collect::<String>())
 }
 
 #[test]
