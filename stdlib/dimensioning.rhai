@@ -160,9 +160,14 @@ fn min_slots(scenario, target_bp, solver) {
     let widest = scenario.classes.reduce(|most, member| max(most, member.width ?? 8), 1) + scenario.guard;
     let slots = min(widest, 4096);
     let stride = widest;
-    if is_noisy(solver) {
+    // Bit rates have no width to start from, and a spectrum that is too narrow for them gives warnings.
+    let has_rates = scenario.classes.some(|member| member.width == ());
+    let estimated_from = if has_rates { max(slots, 128) } else { slots };
+    if solver.method == "gap" {
+        slots = estimated_from;
+    } else if is_noisy(solver) {
         let estimates = #{};
-        try { slots = estimates.first_find(scenario, gap(), target_bp, slots, stride); stride = 2; } catch {}
+        try { slots = estimates.first_find(scenario, gap(), target_bp, estimated_from, stride); stride = 2; } catch {}
     }
     let solver = within_reason(solver, target_bp, own_precision(solver));
     let tried = #{};
