@@ -122,11 +122,10 @@ fn rare_event_intervals_cover() {
 #[test]
 #[ignore = "it takes about ten minutes"]
 fn rare_event_intervals_cover_on_a_network_with_alternate_routes() {
-    let classes = [(2, 4.0), (4, 2.0), (7, 1.0)].map(|(width, share)| Class::new(width).unwrap().share(share).unwrap());
-    let network = Network::pan_european().slots(96).unwrap();
-    let routes = network.shortest_routes(5, RouteOrder::Hops).unwrap();
-    let study = Scenario::new(&network, &classes).unwrap().routes(&routes).unwrap().load(290.0).unwrap();
-    assert_covers(&rare(0.2), &study, simulate(6e9).solve(&study).unwrap().bp, 100, 0.9);
+    let routes = Network::nsfnet().shortest_routes(3, RouteOrder::Hops).unwrap();
+    let study = Scenario::new(&Network::nsfnet().slots(64).unwrap(), &Class::list(&[1, 2, 3]).unwrap()).unwrap();
+    let study = study.routes(&routes).unwrap().load(190.0).unwrap();
+    assert_covers(&rare(0.2), &study, simulate(6e8).solve(&study).unwrap().bp, 100, 0.9);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! `gap()` on planners' networks, timed by turns against another build of the program.
 
 use crate::measure::{heading, spell_time};
-use crate::studies::{DATA, OTHER, find};
+use crate::rates::{DATA, OTHER, find};
 use std::process::Command;
 
 const ROUNDS: usize = 3;

@@ -1,6 +1,7 @@
 //! `cargo bench` prints the figures of docs/performance.md; `cargo bench -- exact` prints one part.
 
 mod baseline;
+mod gap;
 mod measure;
 mod rates;
 mod settings;
@@ -8,7 +9,7 @@ mod simulator;
 mod solvers;
 mod studies;
 
-const PARTS: [(&str, fn()); 12] = [
+const PARTS: [(&str, fn()); 13] = [
     ("studies", studies::published),
     ("policies", studies::policies),
     ("equipment", settings::equipment),
@@ -19,6 +20,7 @@ const PARTS: [(&str, fn()); 12] = [
     ("alternates", studies::rare_with_alternates),
     ("exact", solvers::exact),
     ("approximations", solvers::approximations),
+    ("gap", gap::timings),
     ("scale", solvers::scale),
     ("program", solvers::program),
 ];

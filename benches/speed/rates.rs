@@ -4,7 +4,7 @@ use std::process::Command;
 
 /// The path of the other build, and a folder that holds the two third-party networks at any depth.
 pub const OTHER: &str = "EONSCRIPT_BENCH_AGAINST";
-const DATA: &str = "EONSCRIPT_BENCH_DATA";
+pub const DATA: &str = "EONSCRIPT_BENCH_DATA";
 
 const ROUNDS: usize = 4;
 
@@ -19,7 +19,7 @@ fn deeprmsa(k) {
 }
 "#;
 
-fn find(folder: &std::path::Path, name: &str) -> Option<std::path::PathBuf> {
+pub fn find(folder: &std::path::Path, name: &str) -> Option<std::path::PathBuf> {
     let mut paths = std::fs::read_dir(folder).ok()?.flatten().map(|entry| entry.path());
     paths.find_map(|path| if path.ends_with(name) { Some(path) } else { find(&path, name) })
 }

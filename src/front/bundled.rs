@@ -22,6 +22,7 @@ const SCRIPTS: &[(&str, &str)] = bundle![
     "crosstalk_cost.rhai",
     "protection_cost.rhai",
     "ideal_defragmentation.rhai",
+    "planning.rhai",
     "paper/state_table.rhai",
     "paper/exact_figure.rhai",
     "paper/transition_figure.rhai",
