@@ -2,7 +2,7 @@
 
 use super::dice::Dice;
 use super::label::Label;
-use crate::allocate::admission::Cause;
+use crate::allocate::cause::Cause;
 use crate::allocate::instance::Instance;
 use crate::solve::approx::gap::attempts::Failures;
 use crate::solve::approx::gap::correction::{self, MOST_SHIFT, probability};
