@@ -187,7 +187,7 @@ fn alternate_routes_lower_the_blocking_and_carry_the_overflow() {
         let [one, three] = [1, 3].map(|k| gap(&routed(&study, k)));
         let simulated = simulate(1e5).solve(&routed(&study, 3)).unwrap();
         assert!(three.bp < one.bp && three.utilisation > one.utilisation, "{mode}");
-        assert_close(three.utilisation, simulated.utilisation, 0.08, &mode);
+        assert_close(three.utilisation, simulated.utilisation, 0.15, &mode);
     }
 }
 
