@@ -4,7 +4,7 @@ let file = param("network", "");
 let network = if file == "" { usnet() } else { read_network(file) };
 let formats = [["16QAM", 4, 625], ["8QAM", 3, 1250], ["QPSK", 2, 2500], ["BPSK", 1, 1e5]]
     .map(|format| #{name: format[0], bits: format[1], reach: format[2]});
-let study = scenario(network, bitrates([100, 200, 400])).modulations(formats).guard(1).load(param("load", 200));
+let study = scenario(network, bitrates([100, 200, 400])).modulations(formats).guard(1).load(param("load", 80));
 try { study = study.traffic(network.demands); } catch {}
 let target = param("target", 1e-4);
 let check = simulate(#{precision: param("precision", 0.25), max_requests: param("max_requests", 2e7)});

@@ -123,7 +123,12 @@ fn close_to_simulations_that_it_was_not_fitted_on() {
     let measure = |point: &Point| {
         let (outcome, is_planned) = (gap(&point.scenario), point.simulated <= 1e-2);
         let range = outcome.bp_low.unwrap()..=outcome.bp_high.unwrap();
-        assert!(range.contains(&point.simulated) && range.contains(&outcome.bp), "{range:?}: {:?}", point.row);
+        if outcome.bp_low == outcome.bp_high {
+            // Erlang B, against which the simulation has the only error.
+            assert_within(point.simulated, number(&point.row, "half_width"), outcome.bp, &point.row);
+        } else {
+            assert!(range.contains(&point.simulated) && range.contains(&outcome.bp), "{range:?}: {:?}", point.row);
+        }
         (outcome.bp / point.simulated, if is_planned && point.case.k > 1 { load_ratio(point, outcome.bp) } else { 1.0 })
     };
     let errors: Vec<_> = points.par_iter().map(measure).collect();
