@@ -1,5 +1,5 @@
 // The load, in Erlang, at which each rule blocks 0.1% on the six benchmarks of the field.
-// With k = 50 this takes about an hour on two cores; --set k=10 --set precision=0.2 takes minutes.
+// With k = 50 this takes hours on two cores; --set k=10 --set precision=0.2 takes minutes.
 let target = param("target", 1e-3);
 let solver = simulate(#{precision: param("precision", 0.1), max_requests: param("max_requests", 1e8)});
 let k = param("k", 50);
