@@ -144,12 +144,14 @@ fn close_to_simulations_that_it_was_not_fitted_on() {
     let planned = |point: &Point, is_single: bool| {
         point.case.k > 0 && (point.case.k == 1) == is_single && point.simulated <= 1e-2
     };
+    // The medians of the table are those of all the networks.
+    let is_partial = !points.iter().any(|point| point.row["network"].contains('/'));
     for fit in ["FF", "RF"] {
         let of_fit = |point: &Point| point.case.mode.starts_with(fit);
         let (median, factor, ..) = summary(&format!("{fit}, one route"), &|own| of_fit(own) && planned(own, true));
-        assert!(median <= 0.17 && factor <= 2.6, "{fit}");
+        assert!((is_partial || median <= 0.155) && factor <= 2.6, "{fit}");
         let (.., median, worst) = summary(&format!("{fit}, 2 to 5 routes"), &|own| of_fit(own) && planned(own, false));
-        assert!(median <= 0.06 && worst <= 0.23, "{fit}");
+        assert!((is_partial || median <= 0.05) && worst <= 0.23, "{fit}");
         let (median, factor, ..) = summary(&format!("{fit}, plain widths"), &|own| of_fit(own) && own.case.k == 0);
         assert!(median <= 0.08 && factor <= 1.7, "{fit}");
     }
