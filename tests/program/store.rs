@@ -152,6 +152,21 @@ fn data_of_version_1_still_opens() {
     assert_eq!(here.cells("fresh").len(), before.len());
 }
 
+#[test]
+fn data_of_version_2_still_opens() {
+    let here = Sandbox::with("tests/fixtures/version-2");
+    let before = written_at(&here);
+    let ran = here.run(&["study.yaml", "--store", "kept", "--format", "json"]).ok();
+    let served = here.run(&["results.rhai", "--store", "kept"]).ok();
+    assert_eq!((served.out, written_at(&here)), (here.read("results.txt"), before));
+    for file in ["table.json", "table.csv"] {
+        assert_eq!(here.run(&["-e", &format!("read_table({file:?})"), "--format", "json"]).ok().rows(), ran.rows());
+        here.run(&["verify", file]).ok();
+    }
+    here.run(&["worker", "task.json", "--store", "fresh"]).ok();
+    assert_eq!(here.cells("fresh").len(), ran.rows().len());
+}
+
 fn simulated_bp(ran: &Ran) -> Vec<serde_json::Value> {
     ran.rows().iter().filter(|row| row["solver"] == "simulate").map(|row| row["bp"].clone()).collect()
 }
