@@ -118,6 +118,14 @@ fn rare_event_intervals_cover() {
     }
 }
 
+#[test]
+fn rare_event_intervals_cover_with_alternate_routes() {
+    let paths = ["01", "021", "02", "012", "12", "102"];
+    let routes = paths.map(|path| eonscript::Route::new(path.chars()).unwrap());
+    let study = Scenario::new(&Network::ring(3).unwrap().slots(6).unwrap(), &Class::list(&[2, 3]).unwrap()).unwrap();
+    assert_coverage(&rare(0.2), &study.routes(&routes).unwrap().load(0.05).unwrap(), 100, 0.9);
+}
+
 /// The truth is a long plain simulation, whose own error is an eighth of these intervals or less.
 #[test]
 #[ignore = "it takes about ten minutes"]

@@ -7,7 +7,7 @@ use crate::sandbox::*;
 fn the_chain_and_the_simulators_give_the_reference_values() {
     for row in reference("features.csv").into_iter().filter(|row| !["policy", "optimal"].contains(&&*row["feature"])) {
         let (study, expected) = (&row["scenario"], number(&row, "reference"));
-        let rare = if study.contains("actual") { "" } else { ", simulate(#{rare: true})" };
+        let rare = if study.contains("actual") { "" } else { ", simulate(#{rare: true, precision: 0.015})" };
         let found = numbers_of(&format!(
             "let s = {study}; s.save(\"s.yaml\"); let all = [];
             for o in [exact(), simulate(#{{requests: 3e5}}){rare}].map(|by| solve(read_scenario(\"s.yaml\"), by)) {{
