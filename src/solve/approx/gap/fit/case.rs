@@ -1,7 +1,8 @@
 //! A scenario as a row of text, as in tests/reference/validation.csv. tests/gap.rs includes this file.
 
 use super::dice::Dice;
-use crate::{Class, Holding, Modulation, Network, RouteOrder, Scenario, Traffic};
+use crate::model::{class::Class, holding::Holding, modulation::Modulation, network::Network};
+use crate::model::{route_table::RouteOrder, scenario::Scenario, traffic::Traffic};
 use serde::Deserialize;
 
 /// Bits a symbol and reach in km: DeepRMSA's formats, and a set whose reach halves with each bit.

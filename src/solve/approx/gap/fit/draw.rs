@@ -2,7 +2,7 @@
 
 use super::case::Case;
 use super::dice::Dice;
-use crate::Network;
+use crate::model::network::Network;
 
 /// Sites in a rectangle, on a short tree or a ring, with short edges added up to a mean degree.
 fn mesh(dice: &mut Dice) -> Network {

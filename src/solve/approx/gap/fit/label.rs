@@ -3,11 +3,11 @@
 use super::dice::Dice;
 use crate::allocate::instance::Instance;
 use crate::allocate::rule::Rule;
+use crate::model::{control::Control, scenario::Scenario};
 use crate::solve::options::Options;
 use crate::solve::simulate::counts::{Counts, Tally};
 use crate::solve::simulate::{event_loop, run::Run};
 use crate::solve::traffic;
-use crate::{Control, Scenario};
 
 /// In mean holding times.
 const WARMUP: f64 = 25.0;

@@ -4,13 +4,13 @@ use super::dice::Dice;
 use super::label::Label;
 use crate::allocate::cause::Cause;
 use crate::allocate::instance::Instance;
+use crate::model::{control::Control, scenario::Scenario};
 use crate::solve::approx::gap::attempts::Failures;
 use crate::solve::approx::gap::correction::{self, MOST_SHIFT, probability};
 use crate::solve::approx::gap::features::{FEATURES, Features};
 use crate::solve::approx::gap::perceptron::Perceptron;
 use crate::solve::approx::gap::{loads::Loads, plan::Plan, waste::Waste};
 use crate::solve::options::Options;
-use crate::{Control, Scenario};
 
 /// The demands that stand for one label, on average.
 const DRAWN: f64 = 20.0;
