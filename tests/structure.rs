@@ -5,6 +5,9 @@ use std::path::Path;
 
 const LAYERS: [&str; 8] = ["model", "formats", "allocate", "solve", "study", "report", "script", "front"];
 
+/// The second is also a module of tests/gap.rs, so it uses the public paths.
+const FOR_TESTS: [&str; 2] = ["tests.rs", "fit/case.rs"];
+
 type Module = Vec<String>;
 
 /// The code of each module, without comments and tests.
@@ -14,7 +17,7 @@ fn read_modules(folder: &Path, module: &Module, all: &mut BTreeMap<Module, Strin
         let own = if name == "mod" || name == "lib" { module.clone() } else { [&module[..], &[name]].concat() };
         if path.is_dir() {
             read_modules(&path, &own, all);
-        } else if path.extension().unwrap() == "rs" && !path.ends_with("tests.rs") {
+        } else if path.extension().unwrap() == "rs" && !FOR_TESTS.iter().any(|own| path.ends_with(own)) {
             let text = std::fs::read_to_string(&path).unwrap();
             let lines = text.split("\nmod tests {").next().unwrap().lines();
             all.insert(own, lines.map(|line| line.split("//").next().unwrap()).collect::<Vec<_>>().join("\n"));

@@ -44,7 +44,9 @@ impl Interpreted {
                 ("slots", &|| whole(link.slots())),
                 ("used", &|| whole(link.used())),
                 ("gaps", &|| array(link.gaps().into_iter().map(whole)).into()),
-                (FREE_SLOTS, &|| Dynamic::from_blob((0..link.slots()).map(|slot| link.is_free(slot).into()).collect())),
+                (FREE_SLOTS, &|| {
+                    Dynamic::from_blob((0..link.slots()).map(|slot| u8::from(link.is_free(slot))).collect())
+                }),
             ]);
             map.extend(
                 [("before", link.before()), ("after", link.after())]

@@ -1,8 +1,7 @@
 //! A scenario as a row of text, as in tests/reference/validation.csv. tests/gap.rs includes this file.
 
 use super::dice::Dice;
-use crate::model::{class::Class, holding::Holding, modulation::Modulation, network::Network};
-use crate::model::{route_table::RouteOrder, scenario::Scenario, traffic::Traffic};
+use crate::{Class, Holding, Modulation, Network, RouteOrder, Scenario, Traffic};
 use serde::Deserialize;
 
 /// Bits a symbol and reach in km: DeepRMSA's formats, and a set whose reach halves with each bit.
