@@ -17,8 +17,9 @@ fn read_modules(folder: &Path, module: &Module, all: &mut BTreeMap<Module, Strin
         let own = if name == "mod" || name == "lib" { module.clone() } else { [&module[..], &[name]].concat() };
         if path.is_dir() {
             read_modules(&path, &own, all);
-        } else if path.extension().unwrap() == "rs" && !FOR_TESTS.iter().any(|own| path.ends_with(own)) {
-            let text = std::fs::read_to_string(&path).unwrap();
+        } else if path.extension().unwrap() == "rs" {
+            let is_for_tests = FOR_TESTS.iter().any(|own| path.ends_with(own));
+            let text = if is_for_tests { String::new() } else { std::fs::read_to_string(&path).unwrap() };
             let lines = text.split("\nmod tests {").next().unwrap().lines();
             all.insert(own, lines.map(|line| line.split("//").next().unwrap()).collect::<Vec<_>>().join("\n"));
         }
