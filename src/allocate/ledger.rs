@@ -1,5 +1,6 @@
 //! The connections that are known one by one.
 
+use super::choices::Part;
 use super::slots::any::Piece;
 
 /// Where one connection lies.
@@ -31,6 +32,8 @@ impl Placement {
 pub(crate) struct Ledger {
     /// A vacant one has no pieces.
     pub rows: Vec<Placement>,
+    /// The rows in its place, where every connection is two parts.
+    pub pairs: Vec<[Part; 2]>,
     vacant: Vec<u32>,
 }
 
@@ -51,6 +54,22 @@ impl Ledger {
         self.vacant.push(row);
     }
 
+    #[inline(always)]
+    pub fn enter_pair(&mut self, pair: [Part; 2]) -> u32 {
+        let Some(row) = self.vacant.pop() else {
+            self.pairs.push(pair);
+            return self.pairs.len() as u32 - 1;
+        };
+        self.pairs[row as usize] = pair;
+        row
+    }
+
+    #[inline(always)]
+    pub fn strike_pair(&mut self, row: u32) -> [Part; 2] {
+        self.vacant.push(row);
+        self.pairs[row as usize]
+    }
+
     /// With their rows.
     pub fn present(&self) -> impl Iterator<Item = (&Placement, u32)> {
         self.rows.iter().zip(0..).filter(|(placement, _)| !placement.pieces.is_empty())
@@ -60,6 +79,7 @@ impl Ledger {
     pub fn copy_from(&mut self, other: &Self) {
         self.rows.resize_with(other.rows.len(), Placement::default);
         self.rows.iter_mut().zip(&other.rows).for_each(|(own, other)| own.copy_from(other));
+        self.pairs.clone_from(&other.pairs);
         self.vacant.clone_from(&other.vacant);
     }
 }

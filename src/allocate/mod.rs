@@ -12,6 +12,7 @@ pub(crate) mod occupancy;
 pub(crate) mod placer;
 mod planner;
 pub(crate) mod policy;
+mod protection;
 pub(crate) mod rule;
 mod signals;
 pub(crate) mod slots;

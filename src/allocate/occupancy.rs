@@ -6,7 +6,7 @@ use super::ledger::{Ledger, Moves, Placement};
 use super::placer::Scene;
 use super::signals::Signals;
 use super::slots::any::AnySpectrum;
-use super::slots::block::Layout;
+use super::slots::block::{Block, Layout};
 use super::slots::spectrum::Spectrum;
 
 /// What a request holds: one part, or nothing, or the number of a row of the ledger.
@@ -70,6 +70,32 @@ impl<L: Layout> Occupancy<L> {
             signals.darken(instance, row, placement);
         }
         self.ledger.strike(row);
+    }
+
+    /// As `enter`, for two parts.
+    #[inline(always)]
+    pub(super) fn enter_pair(&mut self, choices: &Choices, pair: [Part; 2]) -> u32 {
+        L::Block::compiled(
+            #[inline(always)]
+            || {
+                for part in pair {
+                    self.spectrum.take(choices.fibres(&part), part.start(), part.width());
+                }
+                self.ledger.enter_pair(pair)
+            },
+        )
+    }
+
+    #[inline(never)]
+    pub(super) fn strike_pair(&mut self, choices: &Choices, row: u32) {
+        L::Block::compiled(
+            #[inline(always)]
+            || {
+                for part in self.ledger.strike_pair(row) {
+                    self.spectrum.release(choices.fibres(&part), part.start(), part.width());
+                }
+            },
+        );
     }
 
     /// All leave before any arrives, as they may take each other's slots.

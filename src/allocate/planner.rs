@@ -8,6 +8,7 @@ use super::instance::{Choice, Instance};
 use super::ledger::{Moves, Placement};
 use super::placer::{Draw, Placer, Scene};
 use super::policy::consult::{Adviser, Desk};
+use super::protection::{Partners, first_pair};
 use crate::model::defragmentation::Defragmentation;
 use crate::model::error::Result;
 use std::ops::Range;
@@ -102,31 +103,19 @@ impl<'a> Planner<'a> {
         None
     }
 
-    /// Routes that share no edge share no fibre, so each is placed as if alone.
     fn place_two(&mut self, scene: Scene, flow: usize, draw: Draw) -> Option<usize> {
-        let (instance, fit, all) =
-            (self.instance, self.instance.scenario.mode.fit, self.instance.flows[flow].choices());
-        let first_path = instance.routes.pairs[instance.flows[flow].pair as usize].paths.start;
-        // A bit for the rank of each route that is still worth a try.
-        let (mut open, bit) = (u128::MAX, |choice: usize| 1 << (instance.choices[choice].path - first_path));
-        for first in all.clone() {
-            let partners = instance.partners[instance.choices[first].path as usize] & open & !(bit(first) - 1);
-            if open & bit(first) == 0
-                || partners == 0
-                || !self.placer.place(scene, first, fit, &mut self.placement.pieces, draw)
-            {
-                continue;
+        let (instance, all) = (self.instance, self.instance.flows[flow].choices());
+        let place = |rank: usize, is_backup: bool| {
+            let (fit, pieces) = (instance.scenario.mode.fit, &mut self.placement.pieces);
+            if !is_backup {
+                pieces.clear();
             }
-            for second in (first + 1..all.end).filter(|&second| partners & bit(second) != 0) {
-                if self.placer.place(scene, second, fit, &mut self.placement.pieces, draw) {
-                    self.placement.backup = Some(second as u32);
-                    return Some(first);
-                }
-            }
-            open &= !(partners | bit(first));
-            self.placement.clear();
-        }
-        None
+            self.placer.place(scene, all.start + rank, fit, pieces, draw).then_some(all.start + rank)
+        };
+        let [(_, working), (_, backup)] =
+            first_pair(all.len(), |rank| Partners::of(instance, all.start + rank), place)?;
+        self.placement.backup = Some(backup as u32);
+        Some(working)
     }
 
     /// Why the last request found no room. Two routes come as close as the worse of them.

@@ -1,5 +1,7 @@
 //! The allocation rule. The exact chain follows every window that it offers; the simulators draw one.
 
+mod blame;
+
 use super::admission::{Admission, Witness};
 use super::cause::Cause;
 use super::choices::{Choices, Part};
@@ -10,24 +12,26 @@ use super::occupancy::{Connection, Occupancy};
 use super::placer::Draw;
 use super::planner::Planner;
 use super::policy::consult::{Adviser, Desk};
+use super::protection::AlignedPairs;
 use super::signals::Signals;
 use super::slots::any::{AnySpectrum, Piece};
 use super::slots::block::{Block, Layout};
-use super::slots::spectrum::{Fibres, SlotBuffer, Spectrum};
-use super::slots::words;
+use super::slots::spectrum::{SlotBuffer, Spectrum};
 use crate::model::control::Control;
 use crate::model::defragmentation::Defragmentation;
 use crate::model::error::{Error, Result};
 use crate::model::mode::{Fit, Mode};
+use std::borrow::Cow;
 
 /// What all copies of a network share.
 pub(crate) struct Rule<'a> {
     pub instance: &'a Instance<'a>,
     pub choices: Choices<'a>,
-    /// Whether the planner takes every request.
+    /// Whether every connection has a row of the ledger.
     pub is_elaborate: bool,
     mode: Mode,
     policy: Option<Adviser<'a>>,
+    pairs: Option<AlignedPairs>,
     dark: Option<Box<Signals>>,
 }
 
@@ -35,6 +39,8 @@ pub(crate) struct Rule<'a> {
 pub(crate) struct Workspace<'a, L: Layout> {
     pub buffer: SlotBuffer<L>,
     pub planner: Planner<'a>,
+    /// Of the last request that `AlignedPairs` placed.
+    pair: [Part; 2],
     /// The first failure of a policy. It ends the run.
     failure: Option<Error>,
     desk: Option<Box<Desk>>,
@@ -45,7 +51,8 @@ impl<'a> Rule<'a> {
         let (choices, scenario) = (Choices::new(instance), instance.scenario);
         let policy = scenario.policy.as_ref().map(|strategy| Adviser::new(instance, &choices, strategy, control));
         let (is_elaborate, dark) = (instance.is_elaborate(), Signals::new(instance));
-        Ok(Self { instance, choices, is_elaborate, mode: scenario.mode, policy: policy.transpose()?, dark })
+        let pairs = AlignedPairs::new(instance, &choices);
+        Ok(Self { instance, choices, is_elaborate, mode: scenario.mode, policy: policy.transpose()?, pairs, dark })
     }
 
     fn empty_spectrum<L: Layout>(&self) -> Spectrum<L> {
@@ -63,7 +70,13 @@ impl<'a> Rule<'a> {
         // The ideal chain adds its own moves to a rule that has none.
         let method = self.instance.scenario.defragmentation.filter(|own| !matches!(own, Defragmentation::Ideal(_)));
         planner.mover = method.map(|method| Box::new(Mover::new(method, Box::new(self.empty_spectrum::<L>()))));
-        Workspace { buffer: network.spectrum.buffer(), planner, failure: None, desk: None }
+        Workspace {
+            buffer: network.spectrum.buffer(),
+            planner,
+            pair: [self.choices.nothing; 2],
+            failure: None,
+            desk: None,
+        }
     }
 
     pub fn nothing(&self) -> Connection {
@@ -109,6 +122,9 @@ impl<'a> Rule<'a> {
         draw: &mut impl FnMut(u32) -> u32,
     ) -> Admission {
         if fit.is_none() {
+            if let Some(pairs) = &self.pairs {
+                return self.admit_pair(pairs, network, flow, workspace, draw);
+            }
             match self.ask(network, flow, workspace, draw) {
                 Admission::NoRoom if self.mode.conversion && !self.is_elaborate => {}
                 admission => return admission,
@@ -133,6 +149,27 @@ impl<'a> Rule<'a> {
         }
     }
 
+    #[inline(always)]
+    fn admit_pair<L: Layout>(
+        &self,
+        pairs: &AlignedPairs,
+        network: &Occupancy<L>,
+        flow: usize,
+        workspace: &mut Workspace<L>,
+        draw: Draw,
+    ) -> Admission {
+        L::Block::compiled(
+            #[inline(always)]
+            || {
+                let (spectrum, buffer) = (&network.spectrum, &mut workspace.buffer);
+                let found = pairs.find(&self.choices, spectrum, flow, self.mode.fit, buffer, draw);
+                let Some([(rank, working), (_, backup)]) = found else { return Admission::NoRoom };
+                workspace.pair = [working, backup];
+                Admission::Listed { rank }
+            },
+        )
+    }
+
     #[inline(never)]
     fn convert(&self, spectrum: &dyn AnySpectrum, choice: usize, planner: &mut Planner, draw: Draw) -> bool {
         planner.placement.clear();
@@ -155,7 +192,7 @@ impl<'a> Rule<'a> {
                 network.spectrum.take(self.choices.fibres(&part), part.start(), part.width());
                 (rank, Connection(part))
             }
-            Admission::Listed { rank } => (rank, self.enter(network, &workspace.planner, witness)),
+            Admission::Listed { rank } => (rank, self.enter(network, workspace, witness)),
             Admission::NoRoom => {
                 witness.blocked(flow, || self.cause(network, flow, workspace));
                 return self.nothing();
@@ -175,9 +212,13 @@ impl<'a> Rule<'a> {
     fn enter<L: Layout>(
         &self,
         network: &mut Occupancy<L>,
-        planner: &Planner,
+        workspace: &Workspace<L>,
         witness: &mut impl Witness,
     ) -> Connection {
+        if self.pairs.is_some() {
+            return Connection::of_row(&self.choices, network.enter_pair(&self.choices, workspace.pair));
+        }
+        let planner = &workspace.planner;
         if !planner.moves.listed().is_empty() {
             network.relocate(&planner.moves);
             witness.moved(planner.moves.listed().len());
@@ -189,68 +230,40 @@ impl<'a> Rule<'a> {
     pub fn release<L: Layout>(&self, network: &mut Occupancy<L>, connection: Connection) {
         match (connection.row(), connection.0) {
             (None, part) => network.spectrum.release(self.choices.fibres(&part), part.start(), part.width()),
+            (Some(row), _) if self.pairs.is_some() => network.strike_pair(&self.choices, row),
             (Some(row), _) => network.strike(self.instance, row),
         }
     }
 
     /// Where a connection of `flow` lies; nothing for a blocked request.
     pub fn placement(&self, ledger: &Ledger, flow: usize, connection: Connection) -> Option<Placement> {
-        if let Some(row) = connection.row() {
-            return Some(ledger.rows[row as usize].clone());
+        match connection.row() {
+            Some(row) if self.pairs.is_some() => self.placement_of(flow, &ledger.pairs[row as usize]),
+            Some(row) => Some(ledger.rows[row as usize].clone()),
+            None => self.placement_of(flow, &[connection.0]),
         }
-        let (start, width) = (connection.0.start(), connection.0.width() as u16);
-        let choice = self.choice(flow, self.choices.of(flow).iter().position(|part| part.at(start) == connection.0)?);
-        let pieces = self.instance.fibres(choice).iter().map(|&fibre| Piece { fibre, start: start as u16, width });
-        Some(Placement { choice: choice as u32, backup: None, pieces: pieces.collect() })
     }
 
-    /// Why `admit` has just found no room.
-    #[inline(always)]
-    pub fn cause<L: Layout>(&self, network: &Occupancy<L>, flow: usize, workspace: &mut Workspace<L>) -> Cause {
-        L::Block::compiled(
-            #[inline(always)]
-            || {
-                if self.choices.of(flow).is_empty() {
-                    return self.instance.flows[flow].stranding();
-                } else if self.is_elaborate {
-                    return workspace.planner.cause(network.scene(), flow);
-                }
-                let mut closest = Cause::Resource;
-                for part in self.choices.of(flow) {
-                    closest = closest.max(self.cause_on(&network.spectrum, part, closest, &mut workspace.buffer));
-                    if closest == Cause::Continuity {
-                        break;
-                    }
-                }
-                closest
-            },
-        )
+    /// Where the request of `flow` that `admit` has just listed would lie.
+    pub fn listed<'w, L: Layout>(&self, flow: usize, workspace: &'w Workspace<L>) -> Cow<'w, Placement> {
+        let of_pair = self.pairs.as_ref().and_then(|_| self.placement_of(flow, &workspace.pair));
+        of_pair.map_or(Cow::Borrowed(&workspace.planner.placement), Cow::Owned)
     }
 
-    /// The route is left at the first fibre that shows it to come no closer than `closest`.
-    #[inline(always)]
-    fn cause_on<L: Layout>(
-        &self,
-        spectrum: &Spectrum<L>,
-        part: &Part,
-        closest: Cause,
-        buffer: &mut SlotBuffer<L>,
-    ) -> Cause {
-        let (fibres, width, mut worst) = (self.choices.fibres(part), part.width(), Cause::Continuity);
-        for four in std::iter::once(&fibres.head().fibres()).chain(fibres.tail().unwrap_or(&[])) {
-            let (mut short, mut scattered) = (false, false);
-            for &fibre in four {
-                short |= words::count(spectrum.fibre(fibre)) < width;
-                scattered |= words::is_empty(spectrum.common(fibre, buffer).keep_starts(width));
-            }
-            worst = worst.min(
-                [Cause::Continuity, Cause::Fragmentation, Cause::Resource][usize::from(short) + usize::from(scattered)],
-            );
-            if worst <= closest {
-                break;
+    /// Of one placed part, or of two with protection.
+    fn placement_of(&self, flow: usize, parts: &[Part]) -> Option<Placement> {
+        let mut placement = Placement::default();
+        for (index, placed) in parts.iter().enumerate() {
+            let (start, width) = (placed.start(), placed.width() as u16);
+            let choice = self.choice(flow, self.choices.of(flow).iter().position(|part| part.at(start) == *placed)?);
+            let fibres = self.instance.fibres(choice).iter();
+            placement.pieces.extend(fibres.map(|&fibre| Piece { fibre, start: start as u16, width }));
+            match index {
+                0 => placement.choice = choice as u32,
+                _ => placement.backup = Some(choice as u32),
             }
         }
-        worst
+        Some(placement)
     }
 
     #[inline(never)]

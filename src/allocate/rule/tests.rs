@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::allocate::slots::cpu::UpTo128;
+use crate::allocate::slots::words;
 use crate::{Band, Channel, Class, Interference, Modulation, Network, Optics, RouteOrder, Scenario};
 use rand_core::{Rng, SeedableRng};
 

@@ -80,7 +80,7 @@ impl Explorer<'_> {
             };
             target.clear();
             target.extend(state.iter().zip(&*rows).map(now));
-            target.push(placements.number(&workspace.planner.placement));
+            target.push(placements.number(&rule.listed(flow, workspace)));
             target.sort_unstable();
             listing.lead_to(target, Clock::Arrival { flow: flow as u32 }, draws.chance());
             moves += draws.chance() * moved.len() as f64;

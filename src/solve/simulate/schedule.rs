@@ -85,6 +85,7 @@ impl Schedule {
 pub(in crate::solve) fn requests_between_checks(instance: &Instance) -> u64 {
     match &instance.scenario.policy {
         Some(strategy) if strategy.program().is_none() => 16,
+        None if instance.scenario.protected => 256,
         _ if instance.is_elaborate() => 32,
         Some(_) => 256,
         None => 2048,
