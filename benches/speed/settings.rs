@@ -1,8 +1,8 @@
 //! What bands, cores, signal quality, protection, defragmentation and traces cost.
 
-use crate::measure::{each_apart, heading, on_threads, peak_memory, scenario, seconds, spell_time};
+use crate::measure::{each_apart, heading, on_threads, peak_memory, seconds, spell_time};
 use crate::rates::{OWN, PRELUDE, by_turns, printed, spelled};
-use eonscript::{Network, Replay, RouteOrder, Trace, read_trace};
+use eonscript::{Class, Holding, Modulation, Network, Replay, RouteOrder, Scenario, Trace, read_trace};
 use std::process::Command;
 
 const FORMATS: &str = "[[1, 6.8, -14], [2, 9.8, -18.5], [3, 13.7, -21], [4, 16.5, -25], [5, 19.6, -27], [6, 22.5, -29]]
@@ -46,17 +46,26 @@ pub fn equipment() {
 pub fn operation() {
     let plain = "deeprmsa(5)";
     heading(&["setting", "blocking", "M requests/s", "times slower"]);
-    row("`protect()`, load 66", "deeprmsa(5).protect().load(66)", 3e6, plain);
+    row("`protect()`, load 68", "deeprmsa(5).protect().load(68)", 3e6, plain);
     for method in ["slide", "repack", "reroute"] {
         row(&format!("{method:?}"), &format!("{plain}.defragment(#{{method: {method:?}}})"), 1e6, plain);
     }
 }
 
+fn deeprmsa() -> eonscript::Result<Scenario> {
+    let reaches = [(4.0, 625.0), (3.0, 1250.0), (2.0, 2500.0), (1.0, 1e9)];
+    let formats = reaches.iter().map(|&(bits, km)| Modulation::new(&bits.to_string(), bits, Some(km)));
+    let classes = (25..=100).map(|gbps| Ok(Class::bitrate(gbps.into())?.holding(Holding::truncated(25.0, 50.0)?)));
+    let network = Network::nsfnet22().slots(100)?;
+    let study = Scenario::new(&network, &classes.collect::<eonscript::Result<Vec<_>>>()?)?;
+    let study = study.modulations(&formats.collect::<eonscript::Result<Vec<_>>>()?)?.guard(1)?.load(250.0)?;
+    study.routes(&network.shortest_routes(5, RouteOrder::Hops)?)
+}
+
 /// Reading and replaying a trace, against reading its records with the `csv` crate.
 pub fn replay() {
     const REQUESTS: usize = 10_000_000;
-    let study = scenario(&Network::nsfnet(), 100, &[3, 4, 6], 200.0, "FF");
-    let study = study.routes(&study.network().shortest_routes(5, RouteOrder::Hops).expect("routes")).expect("routes");
+    let study = deeprmsa().expect("a valid scenario");
     let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("trace.csv");
     let records = || {
         let (mut reader, mut record) = (csv::Reader::from_path(&path).expect("it opens"), csv::StringRecord::new());

@@ -2,7 +2,7 @@
 
 use crate::common::*;
 use crate::sandbox::*;
-use eonscript::{Replay, RouteOrder, Trace, read_trace};
+use eonscript::{Class, Network, Replay, RouteOrder, Scenario, Trace, read_trace};
 use rand_core::{Rng, SeedableRng};
 use std::collections::HashMap;
 
@@ -66,6 +66,42 @@ fn a_drawn_trace_has_the_scenario_s_traffic_and_survives_its_file() {
         0.03,
         &"utilisation",
     );
+}
+
+/// Long files have a reader of their own for plain rows, which must agree with that of short ones.
+#[test]
+fn a_long_trace_reads_the_same_however_it_is_written() {
+    let names = ["A", "Köln", "Frankfurt", "12345678", "1234567"];
+    let network = Network::from_edges(names.windows(2).map(|ends| (ends[0], ends[1], None))).unwrap();
+    let study = Scenario::new(&network.slots(12).unwrap(), &Class::list(&[1, 12]).unwrap()).unwrap();
+    let mut rng = rand_pcg::Pcg64Mcg::seed_from_u64(3);
+    let mut below = |count: u32| rng.next_u32() % count;
+    let requests: Vec<_> = (0..60_000)
+        .map(|i| (f64::from(i) / 4.0, f64::from(below(40)) / 8.0, below(5), 1 + below(4), 1 + 11 * below(2)))
+        .map(|(at, holding, from, step, width)| (at, holding, from as usize, (from + step) as usize % 5, width))
+        .collect();
+    let layouts = [
+        ("arrival,holding,from,to,width\n", "{at},{holding},{from},{to},{width}\n"),
+        ("From\tTo\tNote\tWidth\tArrival\tDeparture\r\n", "{from}\t{to}\tsome text\t{width}\t{at}\t{end}\r\n"),
+        ("arrival,holding,width,to,from\n", "{at}e0, {holding} ,{width},\"{to}\",{from}\n"),
+        ("arrival holding from to width id\n", "{at} {holding} {from} {to} {width} 7\n"),
+    ];
+    for (header, layout) in layouts {
+        let row = |&(at, holding, from, to, width): &(f64, f64, usize, usize, u32)| {
+            let times = [("{at}", at), ("{holding}", holding), ("{end}", at + holding), ("{width}", width.into())];
+            let row = layout.replace("{from}", names[from]).replace("{to}", names[to]);
+            times.iter().fold(row, |row, (key, value)| row.replace(key, &value.to_string()))
+        };
+        let here = Sandbox::new();
+        here.write("t.csv", format!("{header}{}", requests.iter().map(row).collect::<String>()));
+        assert!(here.path("t.csv").metadata().unwrap().len() > 1 << 20);
+        let rows = Replay::new(&study, &read_trace(here.path("t.csv")).unwrap(), 1).unwrap().rows().unwrap();
+        assert_eq!(rows.len(), requests.len());
+        for (row, &(at, holding, from, to, width)) in rows.iter().zip(&requests) {
+            let read = (row.arrival, row.holding, &*row.from, &*row.to, &*row.class);
+            assert_eq!(read, (at, holding, names[from], names[to], &*width.to_string()), "{layout}");
+        }
+    }
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Traces as tables: `arrival`, `holding`, `from`, `to`, and one of `class`, `width` and `gbps`.
 
+mod interned;
 mod records;
 mod streamed;
 

@@ -1,5 +1,6 @@
 //! Turns the rows of a trace into requests.
 
+use super::interned::{Interned, cell_length};
 use crate::formats::fault::{Fault, OnLine, Parsed, fail};
 use crate::formats::headings;
 use crate::formats::names::{node_name, tidy};
@@ -11,12 +12,14 @@ use crate::model::check::{non_negative, positive, whole};
 use crate::model::error::Result;
 use crate::model::limits;
 use crate::model::trace::{Log, Size, Trace, Traced};
-use rustc_hash::FxHashMap;
+use std::ops::Range;
 use std::path::Path;
 
 /// In a comment, before the version. Version 1 needs none, so that any program can read it.
 const MARK: &str = "eonscript-trace";
 const VERSION: u32 = 1;
+/// These need no closer look.
+const USUAL_TIMES: Range<f64> = 1e-9..1e15;
 
 const ARRIVAL: &str = "arrival arrivaltime arrives time timestamp starttime t";
 const HOLDING: &str = "holding holdingtime duration hold servicetime lifetime";
@@ -59,34 +62,11 @@ pub(super) fn check_version(line: usize, comment: &str) -> Parsed<()> {
     }
 }
 
-/// Values by the cells that they were read from.
-struct Interned<T> {
-    all: Vec<T>,
-    places: FxHashMap<Box<str>, u16>,
-}
-
-impl<T: PartialEq> Interned<T> {
-    fn new() -> Self {
-        Self { all: Vec::new(), places: FxHashMap::default() }
-    }
-
-    #[inline]
-    fn place(&mut self, cell: &str, what: &str, most: usize, read: impl FnOnce() -> Result<T>) -> Result<u16> {
-        if let Some(&place) = self.places.get(cell) {
-            return Ok(place);
-        }
-        let value = read()?;
-        let place = self.all.iter().position(|own| *own == value).unwrap_or(self.all.len());
-        self.all.extend((place == self.all.len()).then_some(value));
-        whole(what, self.all.len() as f64, 1, most)?;
-        self.places.insert(cell.into(), place as u16);
-        Ok(place as u16)
-    }
-}
-
 pub(super) struct Records {
     header: Header,
     columns: [usize; 5],
+    /// By column: its place among those.
+    roles: Vec<Option<u8>>,
     has_departures: bool,
     size: &'static str,
     /// Of the times, and of the sizes.
@@ -96,10 +76,9 @@ pub(super) struct Records {
     sizes: Interned<Size>,
 }
 
-#[inline]
 fn time(what: &str, cell: &str, decimal: Decimal) -> Result<f64> {
     match cell.parse() {
-        Ok(time) if decimal == Decimal::Point && (1e-9..1e15).contains(&time) => Ok(time),
+        Ok(time) if decimal == Decimal::Point && USUAL_TIMES.contains(&time) => Ok(time),
         _ => non_negative(what, number::parse(what, cell, decimal)?),
     }
 }
@@ -135,7 +114,9 @@ impl Records {
             let cells = rows.iter().flat_map(|&row| table.cells(row).into_iter().enumerate());
             table.decimal_of(cells.filter(|cell| columns.contains(&cell.0)).map(|cell| cell.1))
         };
+        let role = |column: usize| roles.iter().position(|role| role.0 == column).map(|role| role as u8);
         let mut records = Self {
+            roles: (0..header.width()).map(role).collect(),
             header,
             columns: roles.map(|role| role.0),
             has_departures,
@@ -149,9 +130,43 @@ impl Records {
         Ok(records)
     }
 
-    /// The number of cells of a plain row.
-    pub fn width(&self) -> usize {
-        self.header.width()
+    /// Adds the row at the start of `bytes` in one pass, and gives its length. It leaves any row with something
+    /// new or unusual in it, and so every error, to `add_cells`.
+    #[inline]
+    pub fn add_plain(&mut self, line: usize, bytes: &[u8], mark: u8) -> Option<usize> {
+        if self.decimals[0] != Decimal::Point || !bytes.first()?.is_ascii_alphanumeric() {
+            return None;
+        }
+        let (mut rest, mut times, mut places) = (bytes, [f64::NAN; 2], [None; 3]);
+        for (column, &role) in self.roles.iter().enumerate() {
+            if column > 0 {
+                rest = rest.strip_prefix(&[mark])?;
+            }
+            let length = match (role.map(usize::from), rest.first()?) {
+                (_, b'"' | b'\'' | b' ' | b'#') => return None,
+                (None, _) => cell_length(rest, mark),
+                (Some(role @ 0..2), _) => {
+                    let (time, length) = fast_float2::parse_partial(rest).ok()?;
+                    times[role] = time;
+                    length
+                }
+                (Some(role), _) => {
+                    let known = if role == 4 { self.sizes.known(rest, mark) } else { self.nodes.known(rest, mark) };
+                    places[role - 2] = Some(known?.1);
+                    known?.0
+                }
+            };
+            rest = &rest[length..];
+        }
+        let rest = rest.strip_prefix(b"\r").unwrap_or(rest).strip_prefix(b"\n")?;
+        let ([arrival, second], [from, to, size]) = (times, places);
+        let holding = if self.has_departures { second - arrival } else { second };
+        let is_usual = [arrival, second, holding].iter().all(|time| USUAL_TIMES.contains(time));
+        if !is_usual || self.requests.len() == limits::TRACED_REQUESTS {
+            return None;
+        }
+        self.requests.push(Traced { arrival, holding, line: line as u32, from: from?, to: to?, size: size? });
+        Some(bytes.len() - rest.len())
     }
 
     pub fn add_cells(&mut self, line: usize, cells: &Cells) -> Parsed<()> {
@@ -159,12 +174,11 @@ impl Records {
             return Ok(());
         }
         self.header.check(line, cells, self.columns.into_iter().max().unwrap_or(0))?;
-        self.add(line, |column| &cells[column]).on_line(line)
+        self.add(line, self.columns.map(|column| &*cells[column])).on_line(line)
     }
 
-    #[inline]
-    pub fn add<'c>(&mut self, line: usize, cell: impl Fn(usize) -> &'c str) -> Result<()> {
-        let ([arrival, holding, from, to, size], [of_times, of_sizes]) = (self.columns.map(cell), self.decimals);
+    fn add(&mut self, line: usize, [arrival, holding, from, to, size]: [&str; 5]) -> Result<()> {
+        let [of_times, of_sizes] = self.decimals;
         let arrival = time("the arrival time", arrival, of_times)?;
         let holding = match self.has_departures {
             true => {

@@ -70,27 +70,16 @@ fn add_lines(bytes: &[u8], separator: Separator, line: &mut usize, records: &mut
         }
     };
     let mark = if let Separator::Mark(mark) = separator { mark as u8 } else { b' ' };
-    // The starts of the cells of a row, and of the next.
-    let mut starts = vec![0];
-    for at in memchr::memchr2_iter(mark, b'\n', bytes)
-        .chain(bytes.last().is_some_and(|&last| last != b'\n').then_some(bytes.len()))
-    {
-        starts.push(at + 1);
-        if bytes.get(at) == Some(&mark) {
+    let mut start = 0;
+    while start < bytes.len() {
+        *line += 1;
+        if let Some(length) = records.add_plain(*line, &bytes[start..], mark) {
+            start += length;
             continue;
         }
-        *line += 1;
-        let (row, cell) =
-            (&text[starts[0]..at], |column: usize| text[starts[column]..starts[column + 1] - 1].trim_ascii());
-        // Anything unusual, and every error, goes the general way.
-        let is_plain = starts.len() == records.width() + 1
-            && row.as_bytes().first().is_some_and(u8::is_ascii_alphanumeric)
-            && !starts[..records.width()].iter().any(|&start| matches!(bytes.get(start), Some(b'"' | b'\'' | b' ')));
-        if !(is_plain && records.add(*line, cell).is_ok()) {
-            add_line(row.trim_end_matches(['\r', '\u{1a}']), separator, *line, records)?;
-        }
-        starts.clear();
-        starts.push(at + 1);
+        let row = text[start..].split('\n').next().unwrap_or("");
+        add_line(row.trim_end_matches(['\r', '\u{1a}']), separator, *line, records)?;
+        start += row.len() + 1;
     }
     Ok(())
 }
