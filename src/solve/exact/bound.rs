@@ -1,15 +1,10 @@
 //! Lower bounds on the number of states, which refuse a hopeless model before it is built.
 //!
-//! Two of them count sets of aligned connections on first routes. Random fit reaches every such set.
+//! Both count sets of aligned connections on first routes. Random fit reaches every such set.
 //! The other rules reach those whose starts are sums of the widths on the same route: connect
 //! from the highest start down, fill the slots below each with other connections, and let them leave.
 
-use crate::allocate::admission::{Admission, Witness};
-use crate::allocate::cause::Cause;
 use crate::allocate::instance::Instance;
-use crate::allocate::rule::Rule;
-use crate::allocate::slots::cpu::AnyWidth;
-use crate::model::error::Result;
 use crate::model::mode::Fit;
 use rustc_hash::FxHashMap;
 
@@ -113,28 +108,4 @@ pub(super) fn close(instance: &Instance) -> f64 {
         }
     }
     counts.values().sum()
-}
-
-struct Unseen;
-
-impl Witness for Unseen {
-    fn blocked(&mut self, _: usize, _: impl FnOnce() -> Cause) {}
-    fn rerouted(&mut self, _: usize) {}
-    fn moved(&mut self, _: usize) {}
-}
-
-/// For any rule: it is offered requests until it holds many connections, of which any may leave.
-pub(super) fn by_filling(rule: &Rule) -> Result<f64> {
-    const ENOUGH: i32 = 64;
-    let (mut network, flows, mut held) = (rule.empty_network::<AnyWidth>(), rule.instance.flows.len(), 0);
-    let mut workspace = rule.workspace(&network);
-    // A prime step spreads the requests over the network.
-    for flow in (0..1_000).map(|turn| turn * 7_919 % flows) {
-        if held < ENOUGH {
-            let admission = rule.admit(&network, flow, &mut workspace, &mut |_| 0);
-            held += i32::from(matches!(admission, Admission::Aligned { .. } | Admission::Listed { .. }));
-            rule.connect(&mut network, flow, admission, &mut workspace, &mut Unseen);
-        }
-    }
-    rule.pause(&mut workspace).map(|()| 2_f64.powi(held))
 }

@@ -4,7 +4,7 @@ use super::budget::{Budget, too_large};
 use super::chain::{Event, Graph, VerdictLog};
 use super::index::StateIndex;
 use super::packing::{Key, MOST_WORDS, Packing, toggled};
-use super::{bound, elaborate};
+use super::{bound, elaborate, fillings};
 use crate::allocate::admission::Admission;
 use crate::allocate::cause::{CAUSES, Cause};
 use crate::allocate::instance::Instance;
@@ -41,11 +41,12 @@ pub(super) fn graph(instance: &Instance, budget: &Budget, purpose: Purpose, cont
         scenario.mode.fit == Fit::Random && scenario.policy.is_none() && instance.spectra.equal_slots().is_some();
     let mirrored = symmetric && purpose != Purpose::List;
     let expected = bound::quick(instance);
-    budget.check_states(expected, expected / if mirrored { 2.0 } else { 1.0 })?;
+    let check = |states: f64| budget.check_states(states, states / if mirrored { 2.0 } else { 1.0 });
+    check(expected)?;
     let rule = Rule::new(instance, control)?;
-    if expected == 1.0 {
-        let least = bound::by_filling(&rule)?;
-        budget.check_states(least, least)?;
+    // That bound knows only aligned windows on first routes, under a fit rule.
+    if expected == 1.0 || scenario.mode.conversion || instance.choices.len() > instance.flows.len() {
+        fillings::check_bounds(&rule, check)?;
     }
     if rule.is_elaborate {
         return elaborate::graph(&rule, budget, control);

@@ -6,6 +6,7 @@ mod budget;
 mod chain;
 mod elaborate;
 mod explore;
+mod fillings;
 mod generator;
 mod ideal;
 mod index;
