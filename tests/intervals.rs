@@ -128,7 +128,7 @@ fn rare_event_intervals_cover_with_alternate_routes() {
 
 /// The truth is a long plain simulation, whose own error is an eighth of these intervals or less.
 #[test]
-#[ignore = "it takes about ten minutes"]
+#[ignore = "it takes about five minutes"]
 fn rare_event_intervals_cover_on_a_network_with_alternate_routes() {
     let routes = Network::nsfnet().shortest_routes(3, RouteOrder::Hops).unwrap();
     let study = Scenario::new(&Network::nsfnet().slots(64).unwrap(), &Class::list(&[1, 2, 3]).unwrap()).unwrap();

@@ -99,27 +99,29 @@ pub fn policies() {
     }
 }
 
-/// Rare blocking with five routes a pair, by turns with the other build.
+/// The blocking and the seconds, on the pan-European network with five routes a pair.
+fn with_alternates(program: &str, load: u32, solver: &str) -> [f64; 2] {
+    let code = format!(
+        r#"{PRELUDE} let found = solve(routed(scenario(pan_european().slots(96), mix([2, 4, 7], [4, 2, 1])).load({load}), 5, "hops"), {solver});
+        print(`${{found.bp}} ${{found.seconds}}`)"#
+    );
+    let ran = Command::new(program).args(["--threads", "1", "-e", &code]).output().expect("it starts");
+    let numbers: Vec<f64> = String::from_utf8_lossy(&ran.stdout).split_whitespace().flat_map(str::parse).collect();
+    numbers.try_into().unwrap_or_else(|_| panic!("{ran:?}"))
+}
+
+/// `auto()` against both methods around the load where they are equally quick, and 1e-8 against the other build.
 pub fn rare_with_alternates() {
-    let cases = [
-        (322, "simulate(#{precision: 0.2, max_requests: 1e10})"),
-        (322, "auto(#{precision: 0.2})"),
-        (233, "simulate(#{rare: true, precision: 0.2, max_requests: 1e11})"),
-    ];
-    heading(&["load", "solver", "bp", "time", "in the other build", "ratio"]);
-    for (load, solver) in cases {
-        let run = |program: &str| {
-            let code = format!(
-                r#"{PRELUDE} let found = solve(routed(scenario(pan_european().slots(96), mix([2, 4, 7], [4, 2, 1])).load({load}), 5, "hops"), {solver});
-                print(`${{found.bp}} ${{found.seconds}}`)"#
-            );
-            let ran = Command::new(program).args(["--threads", "1", "-e", &code]).output().expect("it starts");
-            let numbers =
-                String::from_utf8_lossy(&ran.stdout).split_whitespace().flat_map(str::parse).collect::<Vec<f64>>();
-            <[f64; 2]>::try_from(numbers).unwrap_or_else(|_| panic!("{ran:?}"))
-        };
-        let ([bp, time], before) = (run(OWN), std::env::var(OTHER).ok().map(|other| run(&other)[1]));
-        let (spelt, ratio) = (before.map_or("-".into(), spell_time), spelled(before.map(|before| before / time), 1));
-        println!("| {load} | `{solver}` | {bp:.1e} | {} | {spelt} | {ratio} |", spell_time(time));
+    const RARE: &str = "simulate(#{rare: true, precision: 0.2, max_requests: 1e11})";
+    let solvers = ["simulate(#{precision: 0.2, max_requests: 1e10})", RARE, "auto(#{precision: 0.2})"];
+    heading(&["load", "blocking", "plain", "rare", "`auto()`", "times the better"]);
+    for load in [322, 300, 280, 270] {
+        let [[_, plain], [bp, rare], [_, auto]] = solvers.map(|solver| with_alternates(OWN, load, solver));
+        let times = [plain, rare, auto].map(spell_time).join(" | ");
+        println!("| {load} | {bp:.1e} | {times} | {:.1} |", auto / plain.min(rare));
     }
+    let [bp, time] = with_alternates(OWN, 233, RARE);
+    let before = std::env::var(OTHER).ok().map(|other| with_alternates(&other, 233, RARE)[1]);
+    let ratio = spelled(before.map(|before| before / time), 1);
+    println!("\nload 233, blocking {bp:.1e}: {}, {ratio} times as fast as the other build", spell_time(time));
 }

@@ -54,7 +54,8 @@ impl Method {
     pub fn algorithm_version(self) -> u32 {
         match self {
             Self::Auto => Self::Exact.algorithm_version() + Self::Simulate.algorithm_version(),
-            Self::Simulate | Self::Gap | Self::Binomial => 2,
+            Self::Simulate | Self::Gap => 3,
+            Self::Binomial => 2,
             Self::Exact | Self::Optimal | Self::Ees | Self::Soc | Self::Uniform | Self::Kaufman => 1,
         }
     }

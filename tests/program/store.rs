@@ -182,13 +182,13 @@ fn cells_of_an_older_algorithm_are_served_and_named_until_they_are_refreshed() {
     let run =
         |study: &str, more: &[&str]| here.run(&[&[study, "--store", "kept", "--format", "json"], more].concat()).ok();
     let mixed = run("more.yaml", &[]);
-    assert_eq!((&simulated_bp(&mixed)[0], cell_versions(&mixed).as_str()), (&0.1041.into(), "[1,1,1,1,1,1,2,1]"));
+    assert_eq!((&simulated_bp(&mixed)[0], cell_versions(&mixed).as_str()), (&0.1041.into(), "[1,1,1,1,1,1,3,1]"));
     here.write("mixed.json", &mixed.out);
     assert!(here.run(&["verify", "mixed.json"]).ok().out.contains("(1 of an older algorithm"));
 
     let fresh = run("study.yaml", &["--refresh"]);
     assert_eq!(simulated_bp(&fresh), simulated_bp(&here.run(&["study.yaml", "--format", "json"]).ok()));
-    assert_eq!((cell_versions(&fresh).as_str(), run("study.yaml", &[]).out), ("[1,1,2,1,1,1,2,1]", fresh.out));
+    assert_eq!((cell_versions(&fresh).as_str(), run("study.yaml", &[]).out), ("[1,1,3,1,1,1,3,1]", fresh.out));
     assert_eq!(here.cells("kept").len(), 8 + 4 + 2);
 }
 

@@ -3,7 +3,7 @@
 //! the estimate is unbiased however the levels fall. A copy contributes the probability that a
 //! request would be blocked in its state, not a count of blocked requests.
 
-use super::nearness::Nearness;
+use super::nearness::{Nearness, Watch};
 use super::network_copy::{Dynamics, NetworkCopy};
 use crate::allocate::admission::{Admission, Witness};
 use crate::allocate::cause::{CAUSES, Cause};
@@ -98,7 +98,6 @@ struct Ensemble<'a, L: Layout> {
     /// Copies much less likely than the blocking itself add nothing, and share one level.
     floor: f64,
     shut: Vec<std::ops::Range<usize>>,
-    tightest: usize,
     workspace: Workspace<'a, L>,
     spare: Vec<Member>,
 }
@@ -110,7 +109,7 @@ impl<'a> LayoutJob for NewEnsemble<'a> {
 
     fn run<L: Layout>(self) -> Self::Output {
         let Self(dynamics, nearness, random) = self;
-        let first = NetworkCopy::<L>::empty(dynamics);
+        let first = NetworkCopy::<L>::empty(dynamics, nearness.first_watch());
         Box::new(Ensemble {
             dynamics,
             nearness,
@@ -122,7 +121,6 @@ impl<'a> LayoutJob for NewEnsemble<'a> {
             sums: Sums::zero(dynamics.rule.instance),
             floor: DEEPEST,
             shut: Vec::new(),
-            tightest: 0,
             spare: Vec::new(),
         })
     }
@@ -132,7 +130,7 @@ impl<L: Layout> Ensemble<'_, L> {
     #[inline(always)]
     fn duplicate(&mut self, copy: usize) -> usize {
         let twin = self.idle.pop().unwrap_or_else(|| {
-            self.pool.push(NetworkCopy::empty(self.dynamics));
+            self.pool.push(NetworkCopy::empty(self.dynamics, Watch::default()));
             self.pool.len() - 1
         });
         if let Ok([to, from]) = self.pool.get_disjoint_mut([twin, copy]) {
@@ -186,19 +184,23 @@ impl<L: Layout> Ensemble<'_, L> {
 
     #[inline(always)]
     fn observe(&mut self, copy: usize, weight: f64) -> u32 {
-        let (rule, seen) = (self.dynamics.rule, &self.pool[copy]);
+        let (rule, seen) = (self.dynamics.rule, &mut self.pool[copy]);
         let (instance, spectrum) = (rule.instance, &seen.network.spectrum);
         let time = weight / (instance.rate + seen.leaving_rate(self.dynamics));
         self.sums.time += time;
         let fibres = self.sums.free.iter_mut().zip(0..);
         fibres.for_each(|(sum, fibre)| *sum += time * f64::from(words::count(spectrum.fibre(fibre))));
-        let level = self.nearness.level(spectrum, &mut self.workspace, &mut self.shut, &mut self.tightest);
+        let batches = self.nearness.batches();
+        let batch = if batches > 1 { self.random.below(batches) } else { 0 };
+        let level = self.nearness.level(spectrum, &mut seen.watch, batch, &mut self.workspace, &mut self.shut);
         // A policy that may refuse has to be asked about every flow; any other blocks just what does not fit.
         let may_refuse = instance.scenario.policy.as_ref().is_some_and(|strategy| strategy.may_refuse());
         if may_refuse {
             self.shut.clear();
             self.shut.push(0..instance.flows.len());
         }
+        // The batch was drawn at random, and so stands for all.
+        let time = if may_refuse { time } else { time * f64::from(batches) };
         for flow in self.shut.iter().cloned().flatten().filter(|&flow| !instance.flows[flow].choices.is_empty()) {
             let fit = (!may_refuse && !rule.is_elaborate).then_some(Fit::First);
             let cause = match rule.admit_by(fit, &seen.network, flow, &mut self.workspace, &mut |_| 0) {

@@ -1,4 +1,5 @@
-//! How near a state is to blocking.
+//! How near a state is to blocking. Where many pairs have several routes it is kept up by increments: a copy
+//! remembers its tightest flows, and each look goes over those and one batch of the others.
 
 use crate::allocate::instance::{Flow, Instance};
 use crate::allocate::placer::Placer;
@@ -20,17 +21,33 @@ const SLOT: u32 = 1;
 /// Sets every state without blocking behind those with some.
 const OPEN: u32 = 1 << 30;
 
+/// A batch has about this many flows with several routes, unless that makes too many batches.
+const BATCH: usize = 24;
+const MOST_BATCHES: usize = 16;
+const WATCHED: usize = 5;
+
+/// The flows that were tightest in a copy when they were last looked at.
+pub(super) type Watch = [u32; WATCHED];
+
 /// The places at which blocking shows first.
 pub(super) struct Nearness<'a> {
     rule: &'a Rule<'a>,
     instance: &'a Instance<'a>,
-    /// For each pair, the flows of which one is blocked whenever any is.
-    probes: Vec<Probe>,
     /// Fibres that must have a window of some width in common, for the probes that have one route.
     /// None is part of another.
     stretches: Vec<(&'a [u16], u32)>,
-    /// The probes that have several routes.
-    with_alternates: Vec<usize>,
+    /// Each pair is in one.
+    batches: Vec<Batch>,
+    /// How much of a `Watch` is in use.
+    watched: usize,
+}
+
+#[derive(Default)]
+struct Batch {
+    /// For each pair, the flows of which one is blocked whenever any is.
+    probes: Vec<Probe>,
+    /// Those that have several routes.
+    with_alternates: Vec<u32>,
 }
 
 struct Probe {
@@ -83,21 +100,38 @@ fn stretches<'a>(instance: &'a Instance, choices: impl Iterator<Item = usize>) -
 impl<'a> Nearness<'a> {
     pub fn new(rule: &'a Rule<'a>) -> Self {
         let (instance, probes) = (rule.instance, probes(rule.instance));
-        let (with_alternates, plain): (Vec<_>, Vec<_>) = probes
-            .iter()
-            .map(|probe| probe.flow)
-            .partition(|&flow| instance.flows[flow].choices.len() > 1 || instance.is_elaborate());
+        let has_alternates = |flow: usize| instance.flows[flow].choices.len() > 1 || instance.is_elaborate();
+        let (with_alternates, plain): (Vec<_>, Vec<_>) =
+            probes.iter().map(|probe| probe.flow).partition(|&flow| has_alternates(flow));
         let stretches = stretches(instance, plain.into_iter().map(|flow| instance.flows[flow].choices().start));
-        Self { rule, instance, probes, stretches, with_alternates }
+        let count = (with_alternates.len() / BATCH).clamp(1, MOST_BATCHES);
+        let mut batches: Vec<_> = (0..count).map(|_| Batch::default()).collect();
+        for probe in probes {
+            let batch = &mut batches[instance.flows[probe.flow].pair as usize % count];
+            batch.with_alternates.extend(has_alternates(probe.flow).then_some(probe.flow as u32));
+            batch.probes.push(probe);
+        }
+        let watched = if count > 1 { WATCHED } else { with_alternates.len().min(1) };
+        Self { rule, instance, stretches, batches, watched }
+    }
+
+    pub fn batches(&self) -> u32 {
+        self.batches.len() as u32
+    }
+
+    /// That of a new copy.
+    pub fn first_watch(&self) -> Watch {
+        let mut flows = self.batches.iter().flat_map(|batch| &batch.with_alternates);
+        std::array::from_fn(|_| flows.next().copied().unwrap_or(0))
     }
 
     /// The number of routes that a look at a state costs.
     pub fn size(&self) -> usize {
-        let tried = |&flow: &usize| match self.instance.flows[flow].choices.len() {
-            count if self.rule.is_elaborate => 2 * count,
-            count => count.div_ceil(2) + 1,
-        };
-        self.stretches.len() + self.with_alternates.iter().map(tried).sum::<usize>()
+        let routes = |&flow: &u32| self.instance.flows[flow as usize].choices.len();
+        let tried = |flow: &u32| if self.rule.is_elaborate { 2 * routes(flow) } else { routes(flow).div_ceil(2) + 1 };
+        let in_batches: usize = self.batches.iter().flat_map(|batch| &batch.with_alternates).map(tried).sum();
+        let watched: usize = self.first_watch()[..self.watched].iter().map(routes).sum();
+        self.stretches.len() + watched + in_batches / self.batches.len()
     }
 
     /// About the traffic that it takes to shut a stretch, and whether it is shut. Beyond `enough` it is not worked out.
@@ -174,32 +208,38 @@ impl<'a> Nearness<'a> {
         (room, room == 0)
     }
 
-    /// Lower is nearer to blocking. The flows of each pair of which some are blocked go to `shut`.
+    /// Lower is nearer to blocking. The flows of each pair of `batch` of which some are blocked go to `shut`.
     #[inline(always)]
     pub fn level<L: Layout>(
         &self,
         spectrum: &Spectrum<L>,
+        watch: &mut Watch,
+        batch: u32,
         workspace: &mut Workspace<L>,
         shut: &mut Vec<Range<usize>>,
-        tightest: &mut usize,
     ) -> u32 {
-        let (mut least, mut any_shut) = (u32::MAX, false);
+        let (mut least, mut any_shut, batch) = (u32::MAX, false, &self.batches[batch as usize]);
         for &(fibres, width) in &self.stretches {
             let (room, shut) = self.room(spectrum, &mut workspace.buffer, fibres, width, least);
             (least, any_shut) = (least.min(room), any_shut | shut);
         }
-        // The flow that was tightest in the last copy mostly sets a low bar at once.
-        let count = self.with_alternates.len();
-        for index in (*tightest..count).chain(0..*tightest) {
-            let (room, shut) = self.room_of_flow(spectrum, workspace, self.with_alternates[index], least);
-            *tightest = if room < least { index } else { *tightest };
+        let (before, watch) = (*watch, &mut watch[..self.watched]);
+        let (mut rooms, mut loosest) = ([u32::MAX; WATCHED], 0);
+        watch.fill(u32::MAX);
+        // Those that were watched come first, as they set a low bar.
+        for &flow in before[..self.watched].iter().chain(&batch.with_alternates) {
+            let (room, shut) = self.room_of_flow(spectrum, workspace, flow as usize, rooms[loosest]);
             (least, any_shut) = (least.min(room), any_shut | shut);
+            if room < rooms[loosest] && !watch.contains(&flow) {
+                (watch[loosest], rooms[loosest]) = (flow, room);
+                loosest = (0..self.watched).max_by_key(|&place| rooms[place]).unwrap_or(0);
+            }
         }
         shut.clear();
         if !any_shut {
             return least + OPEN;
         }
-        for probe in &self.probes {
+        for probe in &batch.probes {
             if shut.last() != Some(&probe.flows) && self.room_of_flow(spectrum, workspace, probe.flow, 0).1 {
                 shut.push(probe.flows.clone());
             }

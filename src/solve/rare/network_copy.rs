@@ -3,6 +3,7 @@
 //! Copies are split and their next jump is forced, so they draw their own events and have no source.
 //! They connect and release as a plain stream does.
 
+use super::nearness::Watch;
 use crate::allocate::admission::Witness;
 use crate::allocate::occupancy::{Connection, Occupancy};
 use crate::allocate::rule::{Rule, Workspace};
@@ -26,18 +27,21 @@ impl<'a> Dynamics<'a> {
 
 pub(super) struct NetworkCopy<L: Layout> {
     pub network: Occupancy<L>,
+    pub watch: Watch,
     /// By holding time.
     connections: Vec<Vec<Connection>>,
 }
 
 impl<L: Layout> NetworkCopy<L> {
-    pub fn empty(dynamics: &Dynamics) -> Self {
-        Self { network: dynamics.rule.empty_network(), connections: vec![Vec::new(); dynamics.leaving_rates.len()] }
+    pub fn empty(dynamics: &Dynamics, watch: Watch) -> Self {
+        let connections = vec![Vec::new(); dynamics.leaving_rates.len()];
+        Self { network: dynamics.rule.empty_network(), watch, connections }
     }
 
     #[inline(always)]
     pub fn copy_from(&mut self, other: &Self) {
         self.network.copy_from(&other.network);
+        self.watch = other.watch;
         self.connections.clone_from(&other.connections);
     }
 
