@@ -3,6 +3,7 @@
 use super::cell::Cell;
 use super::columns::COLUMNS;
 use crate::solve::approx::baselines::RAISED_IN_OVERLOAD;
+use crate::solve::method::Method;
 use crate::solve::outcome::Summary;
 use crate::solve::solver::Solver;
 
@@ -10,6 +11,8 @@ use crate::solve::solver::Solver;
 const ROUNDING: f64 = 1e-9;
 /// The chance that an honest table of older simulations fails.
 const FALSE_ALARM: f64 = 1e-3;
+/// Below this blocking no version of `gap()` has a known error.
+const GAP_VALIDATED_FROM: f64 = 1e-5;
 
 /// How near the figures must be.
 #[derive(Clone, Copy)]
@@ -81,8 +84,11 @@ fn allowance(name: &str, saved: &Summary, again: &Summary, solver: &Solver, half
     }
     if saved.requests == 0 || again.requests == 0 {
         let factor = solver.method.error_factor();
+        let is_extrapolated = solver.method == Method::Gap && saved.bp.max(again.bp) < GAP_VALIDATED_FROM;
         return match name {
             "bp_low" | "bp_high" | "converged" => None,
+            _ if is_extrapolated && name.ends_with("bp") => Some(GAP_VALIDATED_FROM * factor),
+            "utilisation" if is_extrapolated => Some(GAP_VALIDATED_FROM * factor),
             "bandwidth_bp" => Some((factor - 1.0) * saved.bandwidth_bp.min(again.bandwidth_bp)),
             "utilisation" => Some((factor - 1.0) * again.utilisation * again.bandwidth_bp),
             _ if name.ends_with("bp") => Some((factor - 1.0) * saved.bp.min(again.bp)),
@@ -136,5 +142,7 @@ mod tests {
             |solver: Solver, bp: f64| difference(&cell(bp), &cell(0.01), &solver, Standard::among_older(1)).is_none();
         assert!(agrees(Solver::gap(), 0.028) && agrees(Solver::gap(), 0.0013) && agrees(Solver::ees(), 0.010_000_001));
         assert!(!agrees(Solver::gap(), 0.17) && !agrees(Solver::gap(), 0.0006) && !agrees(Solver::ees(), 0.0101));
+        let in_tail = |bp| difference(&cell(bp), &cell(1e-12), &Solver::gap(), Standard::among_older(1)).is_none();
+        assert!(in_tail(1e-8) && !in_tail(2e-5));
     }
 }

@@ -70,7 +70,11 @@ pub(super) fn heading(axes: &[Axis], points: &[Scenario]) -> Vec<(String, String
             _ if others.is_empty() => "varies".into(),
             _ if values.len() > MOST_VALUES => format!("varies with {others}"),
             _ => {
-                let each: Vec<_> = values.iter().map(|value| value.as_deref().unwrap_or("none")).collect();
+                let is_unused = |point: &Scenario| {
+                    point.setting(name).is_some() && point.unused_settings().iter().any(|own| own.name == name)
+                };
+                let absent = if points.iter().any(is_unused) { "not used" } else { "none" };
+                let each: Vec<_> = values.iter().map(|value| value.as_deref().unwrap_or(absent)).collect();
                 format!("{} (varies with {others})", each.join(" or "))
             }
         };

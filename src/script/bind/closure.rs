@@ -50,7 +50,7 @@ fn body(
             None => Ok(Body::Score(Arc::new(program))),
         },
         Err(construct) => {
-            host.warn(&format!("the {kind} is not compiled, as it has {construct}; it runs about 50 times slower, and its cells are not stored"));
+            host.warn(&format!("the {kind} is not compiled, as it has {construct}; it runs tens of times slower, and its cells are not stored"));
             let place = definition
                 .and_then(|own| Some(own.place(own.body.last()?.position())))
                 .unwrap_or_else(|| function.fn_name().into());
