@@ -1,11 +1,11 @@
-//! The fitted part of the model. For each demand it moves the waste and the odds of blocking, and
-//! parts the blocking by cause. `fit/` makes weights.txt.
+//! The fitted part of the model. For each demand it moves the waste, the odds of blocking and those
+//! of a later route, and parts the blocking by cause. `fit/` makes weights.txt.
 
 use super::attempts::Failures;
 use super::features::Features;
 use super::loads::{Loads, sum_of};
 use super::perceptron::{OUTPUTS, Perceptron};
-use super::plan::{Demand, Plan};
+use super::plan::{Demand, MOST_ROUTES, Plan};
 use crate::model::control::Control;
 use crate::model::error::Result;
 use std::sync::LazyLock;
@@ -18,16 +18,12 @@ static FITTED: LazyLock<Vec<Perceptron>> = LazyLock::new(|| read(include_str!("w
 fn read(text: &str) -> Vec<Perceptron> {
     let words = text.lines().filter(|line| !line.starts_with('#')).flat_map(str::split_whitespace);
     let mut numbers = words.map(|word| word.parse().expect("the weights are numbers"));
-    (0..4).map(|_| Perceptron::from_numbers(&mut numbers)).collect()
+    (0..2).map(|_| Perceptron::from_numbers(&mut numbers)).collect()
 }
 
-/// Each fit rule has a perceptron for one route, and one for several.
-pub(super) fn family(plan: &Plan) -> usize {
-    2 * usize::from(plan.has_alternates()) + usize::from(plan.packs)
-}
-
+/// Random fit has the first, and first fit the second.
 pub(super) fn fitted(plan: &Plan) -> &'static Perceptron {
-    &FITTED[family(plan)]
+    &FITTED[usize::from(plan.packs)]
 }
 
 #[derive(Clone, Copy)]
@@ -35,6 +31,8 @@ pub(super) struct Blocking {
     pub all: f64,
     /// The shares of resource, fragmentation and continuity.
     pub causes: [f64; 3],
+    /// By attempt: its share of the accepted requests.
+    pub taken: [f64; MOST_ROUTES],
 }
 
 pub(super) fn shift(output: f32) -> f64 {
@@ -44,6 +42,19 @@ pub(super) fn shift(output: f32) -> f64 {
 
 pub(super) fn probability(log_odds: f64) -> f64 {
     1.0 / (1.0 + libm::exp(-log_odds))
+}
+
+/// The log odds that an accepted request is on a later route, before the correction.
+pub(super) fn later_odds(taken: &[f64; MOST_ROUTES]) -> f64 {
+    libm::log((sum_of(!1, taken) + 1e-300) / (taken[0] + 1e-300))
+}
+
+/// The shares of the attempts, with the odds of the later ones multiplied by exp(`output`).
+fn shares_taken(taken: [f64; MOST_ROUTES], output: f32) -> [f64; MOST_ROUTES] {
+    let (later, share) = (sum_of(!1, &taken), probability(later_odds(&taken) + f64::from(output)));
+    let mut shares = taken.map(|own| if later > 0.0 { share * own / later } else { 0.0 });
+    shares[0] = 1.0 - sum_of(!1, &shares);
+    shares
 }
 
 /// Whether a demand can be blocked by fragmentation, and by continuity.
@@ -84,15 +95,15 @@ pub(super) fn blocking(
         control.check_sparsely(index)?;
         let is_exact = is_erlang[plan.kinds[plan.risks(demand)[0].kind as usize].link];
         let outputs = perceptron.outputs(features.of(demand, &mut failures));
+        let taken = shares_taken(failures.taken(), outputs[4]);
         let (shift, added) = if is_exact { (f64::NEG_INFINITY, 0.0) } else { (shift(outputs[0]), outputs[1].into()) };
         let all = probability(loads.log_odds(plan, demand, shift, &mut failures) + added);
-        let taken = failures.taken();
-        let carried = demand.erlang * (1.0 - all) / sum_of(!0, &taken).max(1e-200);
+        let carried = demand.erlang * (1.0 - all);
         for risk in plan.risks(demand) {
             let kind = plan.kinds[risk.kind as usize];
             used[kind.link] += carried * sum_of(risk.own, &taken) * kind.width as f64;
         }
-        Ok(Blocking { all, causes: causes(outputs, possible_causes(plan, demand)) })
+        Ok(Blocking { all, causes: causes(outputs, possible_causes(plan, demand)), taken })
     };
     let mut blocking = plan.demands.iter().enumerate().map(of_demand).collect::<Result<Vec<_>>>()?;
     hold_to_capacity(plan, &used, &mut blocking);

@@ -8,12 +8,15 @@ use crate::model::control::Control;
 use crate::model::error::Result;
 use libm::{log, log1p};
 
-const OF_KIND: usize = 37;
-const OF_DEMAND: usize = 11;
+const OF_KIND: usize = 44;
+const OF_DEMAND: usize = 17;
 pub(super) const FEATURES: usize = OF_KIND + MEASURES + OF_DEMAND;
 
 /// Hazards are held within these, so that some link is always to blame.
 const HAZARDS: (f64, f64) = (1e-30, 5.0);
+
+/// The odds of waste are multiplied by this, to show how soon more waste would tell.
+const MORE_WASTE: f64 = 3.0;
 
 /// A link's traffic, in slots.
 #[derive(Clone, Copy, Default)]
@@ -33,10 +36,23 @@ pub(super) struct Features<'a> {
     plan: &'a Plan,
     loads: &'a Loads,
     by_kind: Vec<[f32; OF_KIND]>,
+    /// By kind, with `MORE_WASTE`.
+    raised_hazards: Vec<f64>,
     sharing: Sharing,
-    /// Over the network: the share of requests on later routes, and the slots that they add.
+    whole: Whole,
+}
+
+/// Over the network.
+#[derive(Clone, Copy, Default)]
+struct Whole {
+    /// Shares of the Erlang, so that rates and holding times count only by their product.
+    blocked: f64,
     rerouted: f64,
+    /// The slots that later routes add.
     detours: f64,
+    /// The use of a link: the mean over the traffic, and the most.
+    usual_use: f64,
+    most_use: f64,
 }
 
 /// Falls like the standard score of a tail, and levels off where nothing can be simulated.
@@ -48,13 +64,15 @@ impl<'a> Features<'a> {
     pub fn new(plan: &'a Plan, loads: &'a Loads, control: &Control) -> Result<Self> {
         let (mut slot_loads, mut carried) =
             (vec![1e-200; plan.routes.len()], vec![Carried::default(); plan.links.len()]);
-        let (mut failures, mut rerouted) = (Failures::new(), 0.0);
+        let (mut failures, mut whole) = (Failures::new(), Whole::default());
+        let offered = plan.demands.iter().map(|demand| demand.erlang).sum::<f64>() + 1e-200;
         for (index, demand) in plan.demands.iter().enumerate() {
             control.check_sparsely(index)?;
             failures.work_out(plan, demand, |kind| loads.hazards[kind]);
             let taken = failures.taken();
             let erlang = counted(plan, demand, taken);
-            rerouted += demand.share * sum_of(!1, &taken);
+            whole.blocked += demand.erlang / offered * failures.blocked();
+            whole.rerouted += demand.erlang / offered * sum_of(!1, &taken);
             for (attempt, erlang) in plan.attempts(demand).iter().zip(erlang) {
                 slot_loads[attempt.route] += erlang * attempt.width as f64;
             }
@@ -71,10 +89,16 @@ impl<'a> Features<'a> {
             }
         }
         let total = |of: fn(&Carried) -> f64| carried.iter().map(of).sum::<f64>();
-        let detours = total(|link| link.full_overflow - link.overflow) / (total(|link| link.all) + 1e-200);
-        let sharing = Sharing::new(plan, &slot_loads);
-        let mut features =
-            Self { plan, loads, by_kind: vec![[0.0; OF_KIND]; plan.kinds.len()], sharing, rerouted, detours };
+        let all = total(|link| link.all) + 1e-200;
+        whole.detours = total(|link| link.full_overflow - link.overflow) / all;
+        for (link, carried) in plan.links.iter().zip(&carried) {
+            whole.usual_use += carried.all / all * carried.all / link.slots as f64;
+            whole.most_use = whole.most_use.max(carried.all / link.slots as f64);
+        }
+        let raised = |kind| loads.waste.hazard(plan, &loads.links, kind, MORE_WASTE);
+        let (raised_hazards, sharing) = ((0..plan.kinds.len()).map(raised).collect(), Sharing::new(plan, &slot_loads));
+        let by_kind = vec![[0.0; OF_KIND]; plan.kinds.len()];
+        let mut features = Self { plan, loads, by_kind, raised_hazards, sharing, whole };
         let around = features.around(&slot_loads);
         for (link, (carried, around)) in carried.iter().zip(around).enumerate() {
             control.check()?;
@@ -115,15 +139,25 @@ impl<'a> Features<'a> {
         let alike: f64 = kinds.iter().map(|&kind| slot_share(kind) * slot_share(kind)).sum();
         let mean_hazard: f64 = kinds.iter().map(|&kind| slot_share(kind) * loads.hazards[kind].min(HAZARDS.1)).sum();
         let widest = kinds.iter().map(|&kind| plan.kinds[kind].width).max().unwrap_or(1) as f64;
-        for &kind in kinds {
+        let left_over = |whole: usize, part: usize| (whole % part) as f64;
+        // What is left when the one width goes into the gap of the other.
+        let misfit = |d: usize| {
+            self.over_kinds(link, |other| other as f64 * left_over(d.max(other), d.min(other)) / d.max(other) as f64)
+                / mean
+        };
+        let misfits: Vec<_> = kinds.iter().map(|&kind| misfit(plan.kinds[kind].width)).collect();
+        let usual_misfit: f64 = kinds.iter().zip(&misfits).map(|(&kind, misfit)| slot_share(kind) * misfit).sum();
+        let own_use = all / plan.links[link].slots as f64;
+        for (&kind, misfit) in kinds.iter().zip(misfits) {
             let (d, slots) = (plan.kinds[kind].width, plan.kinds[kind].slots);
             let (width, size) = (d as f64, slots as f64);
             let share = |of: &dyn Fn(usize) -> f64| self.over_kinds(link, |other| other as f64 * of(other)) / mean;
-            let left_over = |whole: usize, part: usize| (whole % part) as f64;
             // The fewest connections that can leave no window, if each has a gap beside it that is just too narrow.
             let [needed, of_widest] = [held, widest].map(|other| (size - width + 1.0) / (other + width - 1.0));
             let fewest = of_widest.ceil();
             let lost = (size - width - (fewest - 1.0) * widest).max(0.0);
+            // The connections that are about as wide, or wider.
+            let wide = self.over_kinds(link, |other| libm::pow((other as f64 / width).min(1.0), 4.0));
             let described = [
                 log(size / held),
                 held / size,
@@ -137,7 +171,14 @@ impl<'a> Features<'a> {
                 slot_share(kind),
                 share(&|other| (1.0 - width / other as f64).max(0.0)).sqrt(),
                 share(&|other| (1.0 - other as f64 / width).max(0.0)).sqrt(),
-                share(&|other| left_over(d.max(other), d.min(other)) / d.max(other) as f64),
+                misfit,
+                usual_misfit,
+                log(0.01 + wide),
+                // Those that overlap a window at a random place, against what it takes to spoil all windows.
+                log(1e-3 + (count * (width - 1.0) + mean) / size),
+                log(log1p(size / width)),
+                log(1e-3 + own_use / (self.whole.usual_use + 1e-200)),
+                own_use / (self.whole.most_use + 1e-200),
                 share(&|other| 1.0 / other as f64),
                 // Few connections fit, and it matters how they do.
                 (left_over(slots, d) / width - 0.5) * (width / size).sqrt(),
@@ -152,6 +193,7 @@ impl<'a> Features<'a> {
                 all / size,
                 depth(loads.hazards[kind]),
                 depth(loads.waste.hazard(plan, &loads.links, kind, 0.0)),
+                depth(self.raised_hazards[kind]),
                 depth(mean_hazard),
                 log1p(shared[0]),
                 log1p(shared[1]),
@@ -168,9 +210,17 @@ impl<'a> Features<'a> {
         }
     }
 
+    /// It leaves the fixed point's own answer in `failures`.
     pub fn of(&self, demand: &Demand, failures: &mut Failures) -> [f32; FEATURES] {
         let (plan, risks) = (self.plan, self.plan.risks(demand));
-        failures.work_out(plan, demand, |kind| (self.loads.hazards[kind] + HAZARDS.0).min(HAZARDS.1));
+        let mut depths_under = |hazards: &[f64]| {
+            failures.work_out(plan, demand, |kind| (hazards[kind] + HAZARDS.0).min(HAZARDS.1));
+            let (taken, blocked) = (failures.taken(), failures.blocked());
+            let (accepted, later) = (sum_of(!0, &taken) + 1e-300, sum_of(!1, &taken));
+            // Of all routes, and of the first.
+            [depth(blocked / accepted), depth((blocked + later) / (taken[0] + 1e-300))]
+        };
+        let (raised, depths) = (depths_under(&self.raised_hazards), depths_under(&self.loads.hazards));
         let (mut features, mut shared) = ([0.0; FEATURES], [0.0; MEASURES]);
         let blames: Vec<_> = failures.blame(risks).collect();
         let (total, mut evenness, mut on_first, mut stopped) = (blames.iter().sum::<f64>().max(1e-300), 0.0, 0.0, 0.0);
@@ -189,23 +239,30 @@ impl<'a> Features<'a> {
                 stopped += weight * f64::from(risk.stops.count_ones());
             }
         }
-        let (attempts, taken, blocked) = (plan.attempts(demand), failures.taken(), failures.blocked());
+        let (attempts, blocked) = (plan.attempts(demand), failures.blocked());
         let routes = attempts.len() as f64;
         let size = |rank: usize| (attempts[rank].width * plan.routes[attempts[rank].route].length) as f64;
-        let (accepted, later) = (sum_of(!0, &taken) + 1e-300, sum_of(!1, &taken));
+        let first = &plan.routes[attempts[0].route];
+        let first_slots = plan.links[plan.hops[first.hops.start]].slots as f64;
         let of_demand = [
             f64::from(plan.converts),
-            depth(blocked / accepted),
+            depths[0],
+            depths[1],
+            raised[0],
+            raised[1],
             log(evenness.max(1.0)),
             1.0 / routes,
             // The number of links that must block at once.
             total / (blocked + 1e-300),
             on_first,
             stopped / routes,
-            depth((blocked + later) / (taken[0] + 1e-300)),
+            log(first.hops.len() as f64),
+            log(1e-3 + demand.erlang * attempts[0].width as f64 / first_slots),
+            log(attempts.iter().map(|own| own.width as f64).sum::<f64>() / routes / attempts[0].width as f64),
             log((0..attempts.len()).map(size).sum::<f64>() / routes / size(0)),
-            self.rerouted.sqrt(),
-            self.detours.max(0.0).sqrt(),
+            depth(self.whole.blocked),
+            self.whole.rerouted.sqrt(),
+            self.whole.detours.max(0.0).sqrt(),
         ];
         let rest = shared.map(log1p).into_iter().chain(of_demand);
         features[OF_KIND..].iter_mut().zip(rest).for_each(|(feature, value)| *feature = value as f32);

@@ -7,6 +7,7 @@ use super::waste::Waste;
 use crate::model::control::Control;
 use crate::model::error::Result;
 use crate::solve::approx::fixed_point::{Convergence, iterate};
+use crate::solve::approx::pace::Pace;
 use crate::solve::options::Options;
 
 /// Blocking moves some 30 times as much as the loads, and that is still far below the model's error.
@@ -75,7 +76,8 @@ impl Loads {
         let least: Vec<_> = unthinned.iter().map(least).collect();
         let mut failures = Failures::new();
         let map = |offered: &[f64]| {
-            let links = plan.links.iter().map(|link| control.check().map(|()| Occupancy::new(plan, link, offered)));
+            let pace = Pace::in_round("links", plan.links.len(), control);
+            let links = plan.links.iter().map(|link| pace.step().map(|()| Occupancy::new(plan, link, offered)));
             let links = links.collect::<Result<Vec<_>>>()?;
             let hazards: Vec<_> = (0..plan.kinds.len()).map(|kind| waste.hazard(plan, &links, kind, 1.0)).collect();
             let mut next = vec![0.0; plan.kinds.len()];

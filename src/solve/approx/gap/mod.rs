@@ -20,7 +20,6 @@ use crate::model::control::Control;
 use crate::model::error::Result;
 use crate::solve::options::Options;
 use crate::solve::solution::Solution;
-use attempts::Failures;
 use features::Features;
 use loads::Loads;
 use plan::{Plan, modelled_choices};
@@ -33,33 +32,18 @@ pub(super) fn solve(instance: &Instance, slots: &[u32], options: &Options, contr
     let features = Features::new(&plan, &loads, control)?;
     let blocking = correction::blocking(&plan, &loads, &features, correction::fitted(&plan), control)?;
     let mut solution = Solution::new("", vec![1.0; instance.flows.len()], instance.stranded());
+    solution.rerouted = vec![0.0; if plan.has_alternates() { instance.choices.len() } else { 0 }];
     for ((flow, blocked), demand) in instance.flows.iter().zip(&mut solution.blocked).zip(&plan.demand_of) {
-        let Some(own) = demand.map(|demand| blocking[demand]) else { continue };
+        let Some(own) = demand.map(|demand| &blocking[demand]) else { continue };
         *blocked = own.all;
         for (cause, share) in [Cause::Resource, Cause::Fragmentation, Cause::Continuity].into_iter().zip(own.causes) {
             solution.causes[cause as usize] += flow.share * own.all * share;
         }
-    }
-    if plan.has_alternates() {
-        solution.rerouted = rerouted(instance, &plan, &loads, &solution.blocked, control)?;
-    }
-    let is_exact = !correction::erlang_links(&plan).contains(&false);
-    validation::add_range(&mut solution, instance, slots, correction::family(&plan), is_exact);
-    Ok(convergence.record(solution))
-}
-
-/// By choice: the accepted requests of its flow, parted among the routes as in the fixed point.
-fn rerouted(instance: &Instance, plan: &Plan, loads: &Loads, blocked: &[f64], control: &Control) -> Result<Vec<f64>> {
-    let (mut rerouted, mut failures) = (vec![0.0; instance.choices.len()], Failures::new());
-    for (index, (flow, demand)) in instance.flows.iter().zip(&plan.demand_of).enumerate() {
-        control.check_sparsely(index)?;
-        let Some(demand) = *demand else { continue };
-        failures.work_out(plan, &plan.demands[demand], |kind| loads.hazards[kind]);
-        let taken = failures.taken();
-        let accepted = taken.iter().sum::<f64>().max(f64::MIN_POSITIVE);
-        for (choice, taken) in modelled_choices(instance, flow).zip(taken) {
-            rerouted[choice] = taken / accepted * (1.0 - blocked[index]);
+        for (choice, taken) in modelled_choices(instance, flow).zip(own.taken).skip(1) {
+            solution.rerouted[choice] = taken * (1.0 - own.all);
         }
     }
-    Ok(rerouted)
+    let is_exact = !correction::erlang_links(&plan).contains(&false);
+    validation::add_range(&mut solution, instance, slots, &plan, is_exact);
+    Ok(convergence.record(solution))
 }

@@ -2,9 +2,9 @@
 
 use super::features::FEATURES;
 
-pub(super) const FIRST: usize = 32;
-pub(super) const SECOND: usize = 16;
-pub(super) const OUTPUTS: usize = 4;
+pub(super) const FIRST: usize = 96;
+pub(super) const SECOND: usize = 48;
+pub(super) const OUTPUTS: usize = 5;
 
 /// A row for each input, and then the biases.
 pub(super) type Layer<const N: usize> = Vec<[f32; N]>;

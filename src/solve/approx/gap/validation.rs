@@ -1,12 +1,12 @@
 //! How far the model was from simulation on networks outside its fit, and what those cases covered.
 
-use super::plan::MOST_ROUTES;
+use super::plan::{MOST_ROUTES, Plan};
 use crate::allocate::instance::Instance;
 use crate::solve::solution::Solution;
 use std::ops::RangeInclusive;
 
 /// The least and the most of simulated ÷ estimated in tests/reference/validation.csv, rounded outwards.
-/// By `correction::family`, and then by the estimate: from 1e-2, and below.
+/// For RF and FF with one route, and with several; and then by the estimate: from 1e-2, and below.
 const RATIOS: [[[f64; 2]; 2]; 4] =
     [[[0.71, 1.4], [0.59, 1.6]], [[0.76, 1.2], [0.39, 2.0]], [[0.63, 1.3], [0.38, 2.1]], [[0.79, 1.4], [0.097, 7.6]]];
 
@@ -17,11 +17,12 @@ const ROUTES: usize = 5;
 const NODES: usize = 75;
 
 /// Gives a solution its range, and a note if it is unlike the cases that the range comes from.
-pub(super) fn add_range(solution: &mut Solution, instance: &Instance, slots: &[u32], family: usize, is_exact: bool) {
+pub(super) fn add_range(solution: &mut Solution, instance: &Instance, slots: &[u32], plan: &Plan, is_exact: bool) {
     let flows = || instance.flows.iter().zip(&solution.blocked);
     // What can never fit is known exactly.
     let stranded: f64 = flows().filter(|own| own.0.choices.is_empty()).map(|own| own.0.share).sum();
     let bp: f64 = flows().filter(|own| !own.0.choices.is_empty()).map(|(flow, blocked)| flow.share * blocked).sum();
+    let family = 2 * usize::from(plan.has_alternates()) + usize::from(plan.packs);
     let ratios = if is_exact { [1.0; 2] } else { RATIOS[family][usize::from(bp < 1e-2)] };
     [solution.summary.bp_low, solution.summary.bp_high] = ratios.map(|ratio| Some((stranded + ratio * bp).min(1.0)));
     if is_exact {

@@ -21,7 +21,7 @@ pub struct Case {
     /// 0, 4 or 6.
     pub formats: usize,
     pub guard: usize,
-    /// Empty for uniform traffic, "demands" for those of the network's file, or "gravity" or "sparse" and a seed.
+    /// Empty for uniform traffic, "demands" for those of the network's file, or a seed after "gravity", "sparse" or "local".
     pub traffic: String,
     pub two_way: bool,
     /// 0 for the network's default routes.
@@ -67,6 +67,9 @@ impl Case {
         let (of_nodes, of_pairs) = (dice.uniform(), dice.uniform());
         let kept = if kind == "sparse" { dice.spread(0.08, 0.6) } else { 1.0 };
         let masses: Vec<_> = nodes.iter().map(|_| of_nodes * dice.normal()).collect();
+        if kind == "local" {
+            return Some(local_traffic(network, &masses, of_pairs, &mut dice));
+        }
         let mut pairs = Vec::new();
         for (from, to) in (0..nodes.len()).flat_map(|from| (0..nodes.len()).map(move |to| (from, to))) {
             if from != to && (pairs.is_empty() || dice.chance(kept)) {
@@ -75,4 +78,24 @@ impl Case {
         }
         Some(Traffic::pairs(pairs).unwrap())
     }
+}
+
+/// As in many demand files: more between near nodes, and often in one direction only.
+fn local_traffic(network: &Network, masses: &[f64], scatter: f64, dice: &mut Dice) -> Traffic {
+    let (nodes, decay, is_both_ways) = (network.nodes(), 2.5 * dice.uniform(), dice.chance(0.5));
+    let mut pairs = Vec::new();
+    for from in 0..nodes.len() {
+        let mut hops = vec![nodes.len(); nodes.len()];
+        hops[from] = 0;
+        for link in network.links().iter().cycle().take(network.links().len() * nodes.len()) {
+            hops[link.to] = hops[link.to].min(hops[link.from] + 1);
+        }
+        for to in from + 1..nodes.len() {
+            let weight = libm::exp(masses[from] + masses[to] + scatter * dice.normal());
+            let weight = weight / libm::pow(hops[to] as f64, decay);
+            pairs.push((nodes[from], nodes[to], weight));
+            pairs.extend(is_both_ways.then_some((nodes[to], nodes[from], weight)));
+        }
+    }
+    Traffic::pairs(pairs).unwrap()
 }

@@ -6,14 +6,17 @@ use crate::solve::approx::gap::correction::{MOST_SHIFT, causes, probability, shi
 use crate::solve::approx::gap::features::FEATURES;
 use crate::solve::approx::gap::perceptron::{FIRST, OUTPUTS, Perceptron, SECOND, ramp, sums};
 
-const BATCH: usize = 16;
-const RATE: f64 = 6e-3;
+const BATCH: usize = 32;
+const RATE: f64 = 4e-3;
+/// The standard deviation of the noise on each input, which smooths the fit.
+const JITTER: f64 = 0.02;
 /// The relative errors that the model may have, in the whole and in one demand.
 const OF_WHOLE: f64 = 0.1;
 const OF_DEMAND: f64 = 0.3;
-/// What the demands and the causes weigh beside the whole.
+/// What the demands, the causes and the later routes weigh beside the whole.
 const DEMANDS: f64 = 1.0;
 const CAUSES: f64 = 0.15;
+const LATER: f64 = 0.7;
 
 /// The values of each layer for one member.
 struct Pass {
@@ -52,8 +55,10 @@ fn add_gradient<const N: usize>(gradient: &mut [[f32; N]], inputs: &[f32], error
 /// The errors of the sums under a layer. The ramp's slope follows from its value.
 fn errors_below<const M: usize, const N: usize>(layer: &[[f32; N]], values: &[f32; M], errors: &[f32; N]) -> [f32; M] {
     std::array::from_fn(|i| {
-        let mut lanes = [0.0; 4];
-        (0..N).for_each(|j| lanes[j % 4] += layer[i][j] * errors[j]);
+        let mut lanes = [0.0; 8];
+        for (weights, errors) in layer[i].chunks(8).zip(errors.chunks(8)) {
+            lanes.iter_mut().zip(weights).zip(errors).for_each(|((sum, weight), error)| *sum += weight * error);
+        }
         let squared = (2.0 * values[i] + 1.0) * (2.0 * values[i] + 1.0);
         lanes.iter().sum::<f32>() * squared / (squared + 1.0)
     })
@@ -74,7 +79,7 @@ impl Descent {
             standards.push([mean as f32, if deviation > 1e-5 { 1.0 / deviation as f32 } else { 0.0 }]);
         }
         own.first.as_flattened_mut().iter_mut().for_each(|weight| *weight = 0.12 * dice.normal() as f32);
-        own.second.as_flattened_mut().iter_mut().for_each(|weight| *weight = 0.2 * dice.normal() as f32);
+        own.second.as_flattened_mut().iter_mut().for_each(|weight| *weight = 0.12 * dice.normal() as f32);
         Self { own, standards, dice }
     }
 
@@ -90,11 +95,12 @@ impl Descent {
         folded
     }
 
-    fn pass(&self, member: &Member) -> Pass {
+    fn pass(&self, member: &Member, jitter: &[f32; FEATURES]) -> Pass {
         let mut inputs = member.features;
         for ((input, range), standard) in inputs.iter_mut().zip(&self.own.ranges).zip(&self.standards) {
             *input = (input.max(range[0]).min(range[1]) - standard[0]) * standard[1];
         }
+        inputs.iter_mut().zip(jitter).for_each(|(input, jitter)| *input += jitter);
         let first = sums(&self.own.first, &inputs).map(ramp);
         let second = sums(&self.own.second, &first).map(ramp);
         let outputs = sums(&self.own.last, &second);
@@ -105,8 +111,9 @@ impl Descent {
     }
 
     /// Adds the gradient of one sample's loss.
-    fn learn(&self, sample: &Sample, gradient: &mut Perceptron) {
-        let passes: Vec<_> = sample.members.iter().map(|member| self.pass(member)).collect();
+    fn learn(&mut self, sample: &Sample, gradient: &mut Perceptron) {
+        let jitter = std::array::from_fn(|_| (JITTER * 12_f64.sqrt() * (self.dice.uniform() - 0.5)) as f32);
+        let passes: Vec<_> = sample.members.iter().map(|member| self.pass(member, &jitter)).collect();
         let both = || sample.members.iter().zip(&passes);
         let total: f64 = both().map(|(member, pass)| member.weight * member.requests * pass.bp).sum();
         let (expected, events) = (total * sample.scale, sample.blocked / sample.burst);
@@ -114,8 +121,6 @@ impl Descent {
         let error = libm::log((expected + sample.burst) / (sample.blocked + sample.burst));
         let trust = OF_WHOLE * OF_WHOLE / (OF_WHOLE * OF_WHOLE + 1.0 / (events + 1.0));
         let hearing = if error < 0.0 { 1.0 } else { expected / (expected + sample.burst) };
-        // Planners care little for overload.
-        let interest = 1.0 / (1.0 + 8.0 * sample.blocked / sample.requests);
         let of_whole = trust * hearing * error / (1.0 + error * error).sqrt();
         // The counts of the demands are taken as negative binomial.
         let variance = |count: f64| sample.burst.sqrt() + OF_DEMAND * OF_DEMAND * count;
@@ -135,8 +140,12 @@ impl Descent {
             let by_cause = |i: usize| {
                 CAUSES * trust * part(member, pass) * (shares[i] * explained.iter().sum::<f64>() - explained[i])
             };
-            let errors = [by_odds * pass.slope.clamp(-20.0, 20.0), by_odds, by_cause(1), by_cause(2)];
-            let errors = errors.map(|error| if error.abs() > 1e-12 { (interest * error) as f32 } else { 0.0 });
+            let by_later = member.later.map_or(0.0, |(rerouted, odds)| {
+                let expected = (member.requests - member.blocked) * probability(odds + f64::from(pass.outputs[4]));
+                LATER * (member.weight * (expected - rerouted) / sample.requests).clamp(-0.1, 0.1)
+            });
+            let errors = [by_odds * pass.slope.clamp(-20.0, 20.0), by_odds, by_cause(1), by_cause(2), by_later];
+            let errors = errors.map(|error| if error.abs() > 1e-12 { (sample.interest * error) as f32 } else { 0.0 });
             add_gradient(&mut gradient.last, &pass.second, &errors);
             let errors = errors_below(&self.own.last, &pass.second, &errors);
             add_gradient(&mut gradient.second, &pass.first, &errors);

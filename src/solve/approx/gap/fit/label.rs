@@ -1,6 +1,7 @@
 //! Simulates a case at loads that step down from overload to rare blocking.
 
 use super::dice::Dice;
+use super::draw;
 use crate::allocate::instance::Instance;
 use crate::allocate::rule::Rule;
 use crate::model::{control::Control, scenario::Scenario};
@@ -8,12 +9,15 @@ use crate::solve::options::Options;
 use crate::solve::simulate::counts::{Counts, Tally};
 use crate::solve::simulate::{event_loop, run::Run};
 use crate::solve::traffic;
+use serde::{Deserialize, Serialize};
+use std::path::Path;
 
 /// In mean holding times.
 const WARMUP: f64 = 25.0;
 const BATCH: f64 = 3.0;
 const LEAST_BATCHES: usize = 12;
 
+#[derive(Deserialize, Serialize)]
 pub struct Label {
     pub load: f64,
     pub requests: u64,
@@ -22,6 +26,8 @@ pub struct Label {
     /// Blocked requests by flow, and by cause.
     pub blocked: Vec<u64>,
     pub causes: Vec<u64>,
+    /// By flow: the requests that took a later route.
+    pub rerouted: Vec<u64>,
 }
 
 /// How long to simulate.
@@ -66,6 +72,7 @@ pub fn simulated(scenario: &Scenario, load: f64, effort: Effort) -> Label {
         half_width: spread / requests,
         blocked: counts.blocked.to_vec(),
         causes: counts.causes.to_vec(),
+        rerouted: instance.flows.iter().map(|flow| rerouted[flow.choices()].iter().sum()).collect(),
     }
 }
 
@@ -110,5 +117,27 @@ pub fn ladder(scenario: &Scenario, dice: &mut Dice, effort: Effort) -> Vec<Label
         }
         labels.push(next);
     }
+    labels
+}
+
+/// The slope of the logarithm of the blocking in that of the load, from the next higher load.
+pub fn steepness(all: &[Label], own: &Label) -> f64 {
+    let above = all.iter().filter(|other| other.load > own.load).min_by(|a, b| a.load.total_cmp(&b.load));
+    above.map_or(1.0, |above| libm::log(above.bp / own.bp.max(1e-7)) / libm::log(above.load / own.load)).max(1.0)
+}
+
+/// The labels of a numbered case. They are kept in `folder`, as they take far longer than the fit.
+pub fn of_case(number: u64, folder: &Path) -> Vec<Label> {
+    let file = folder.join(format!("{number}.json"));
+    if let Some(labels) = std::fs::read(&file).ok().and_then(|text| serde_json::from_slice(&text).ok()) {
+        return labels;
+    }
+    let effort = match number % 5 {
+        0 => Effort { precision: 0.15, most_requests: 8_000_000, lowest: 1.2e-5 },
+        _ => Effort { precision: 0.12, most_requests: 1_500_000, lowest: 1.2e-4 },
+    };
+    let (network, case) = draw::numbered(number);
+    let labels = ladder(&case.scenario(&network), &mut Dice(number), effort);
+    std::fs::write(file, serde_json::to_vec(&labels).unwrap()).unwrap();
     labels
 }

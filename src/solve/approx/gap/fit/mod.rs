@@ -12,68 +12,65 @@ mod sample;
 use super::perceptron::Perceptron;
 use descent::Descent;
 use dice::Dice;
-use label::{Effort, Label};
+use draw::{FIRST_FLAT, FIRST_NARROW, FIRST_STEEP, FIRST_THIN};
 use rayon::prelude::*;
 use sample::Sample;
+use std::path::Path;
 
-const BROAD_CASES: u64 = 1463;
-const NARROW_CASES: u64 = 800;
+/// The first number of each family of cases, and their count.
+const CASES: [(u64, u64); 5] =
+    [(0, 3200), (FIRST_FLAT, 1800), (FIRST_STEEP, 900), (FIRST_NARROW, 700), (FIRST_THIN, 400)];
 /// Of the rough fit that guides the drawing of demands, and of the real one.
-const EPOCHS: [usize; 2] = [40, 70];
-/// How fast weights shrink, with one route and with several.
-const DECAYS: [f64; 2] = [0.05, 0.1];
+const EPOCHS: [usize; 2] = [40, 120];
+/// How fast weights shrink.
+const DECAY: f64 = 0.1;
 
-type Labelled = (u64, Vec<Label>);
-
-fn labelled(number: u64) -> Labelled {
-    let effort = match number {
-        draw::FIRST_NARROW.. => Effort { precision: 0.1, most_requests: 1_000_000, lowest: 1.5e-4 },
-        _ if number.is_multiple_of(8) => Effort { precision: 0.12, most_requests: 10_000_000, lowest: 1.5e-5 },
-        _ => Effort { precision: 0.1, most_requests: 1_500_000, lowest: 2e-4 },
-    };
-    let (network, case) = draw::numbered(number);
-    (number, label::ladder(&case.scenario(&network), &mut Dice(number), effort))
-}
-
-fn samples((number, labels): &Labelled, guides: Option<&[Perceptron]>) -> Vec<Sample> {
-    let (network, case) = draw::numbered(*number);
-    let (scenario, mut dice) = (case.scenario(&network), Dice(*number));
+fn samples(number: u64, folder: &Path, guides: Option<&[Perceptron]>) -> Vec<Sample> {
+    let ((network, case), labels) = (draw::numbered(number), label::of_case(number, folder));
+    let (scenario, mut dice) = (case.scenario(&network), Dice(number));
     // The steps are dense in overload, where there is least to learn.
-    let kept = labels.iter().filter(|label| dice.chance((0.04 / label.bp).max(0.35)));
-    kept.filter_map(|label| Sample::new(*number, &scenario, label, guides)).collect()
+    let kept = labels.iter().filter(|label| dice.chance((0.02 / label.bp).max(0.25)));
+    kept.filter_map(|own| Sample::new(number, &scenario, own, label::steepness(&labels, own), guides)).collect()
 }
 
-/// By family.
-fn fitted(cases: &[&Labelled], guides: Option<&[Perceptron]>, epochs: usize) -> Vec<Perceptron> {
-    let all: Vec<_> = cases.par_iter().flat_map_iter(|case| samples(case, guides)).collect();
-    let of_family = |family: usize| {
-        // Alternate routes have the fewer labels, and learn from those of one route too.
-        let own: Vec<_> = all.iter().filter(|sample| [family, family % 2].contains(&sample.family)).collect();
+/// For random fit and for first fit.
+fn fitted(all: &[Sample], epochs: usize) -> Vec<Perceptron> {
+    let of_rule = |packs: bool| {
+        let own: Vec<_> = all.iter().filter(|sample| sample.packs == packs).collect();
         let mut descent = Descent::new(&own);
-        descent.run(&own, epochs, DECAYS[family / 2]);
+        descent.run(&own, epochs, DECAY);
         descent.perceptron()
     };
-    (0..4).into_par_iter().map(of_family).collect()
+    [false, true].into_par_iter().map(of_rule).collect()
 }
 
 fn spelled(perceptrons: &[Perceptron]) -> String {
     fn rows<const N: usize>(rows: &[[f32; N]]) -> String {
         rows.iter().map(|row| row.map(|number| format!("{number:.5}")).join(" ") + "\n").collect()
     }
-    let names = ["random fit", "first fit", "random fit with alternate routes", "first fit with alternate routes"];
+    let names = ["random fit", "first fit"];
     let one = |(own, name): (&Perceptron, &str)| {
         format!("# {name}\n{}{}{}{}", rows(&own.ranges), rows(&own.first), rows(&own.second), rows(&own.last))
     };
     format!("# Written by fit/mod.rs.\n{}", perceptrons.iter().zip(names).map(one).collect::<String>())
 }
 
+fn weights(folder: &Path) -> String {
+    let of_every = |step: usize, guides: Option<&[Perceptron]>| -> Vec<_> {
+        let numbers: Vec<_> = CASES.into_iter().flat_map(|(first, count)| first..first + count).step_by(step).collect();
+        numbers.into_par_iter().flat_map_iter(|number| samples(number, folder, guides)).collect()
+    };
+    let guides = fitted(&of_every(7, None), EPOCHS[0]);
+    spelled(&fitted(&of_every(1, Some(&guides)), EPOCHS[1]))
+}
+
 #[test]
-#[ignore = "simulates for minutes, and rewrites weights.txt"]
+#[ignore = "simulates for half an hour, and rewrites weights.txt"]
 fn write_weights() {
-    let numbers = (0..BROAD_CASES).into_par_iter().chain(draw::FIRST_NARROW..draw::FIRST_NARROW + NARROW_CASES);
-    let cases: Vec<_> = numbers.map(labelled).collect();
-    let guides = fitted(&cases.iter().step_by(5).collect::<Vec<_>>(), None, EPOCHS[0]);
-    let text = spelled(&fitted(&cases.iter().collect::<Vec<_>>(), Some(&guides), EPOCHS[1]));
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let folder = root.join("target/gap-labels");
+    std::fs::create_dir_all(&folder).unwrap();
+    let text = weights(&folder);
     assert!(!text.contains("NaN") && !text.contains("inf"));
-    std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/src/solve/approx/gap/weights.txt"), text).unwrap();
+    std::fs::write(root.join("src/solve/approx/gap/weights.txt"), text).unwrap();
 }

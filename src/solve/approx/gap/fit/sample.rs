@@ -25,10 +25,14 @@ pub(super) struct Member {
     pub weight: f64,
     pub requests: f64,
     pub blocked: f64,
+    /// The requests on later routes, and the core's log odds of those. Nothing with one route.
+    pub later: Option<(f64, f64)>,
 }
 
 pub(super) struct Sample {
-    pub family: usize,
+    pub packs: bool,
+    /// How much an error here matters.
+    pub interest: f64,
     pub members: Vec<Member>,
     pub requests: f64,
     pub blocked: f64,
@@ -54,7 +58,14 @@ impl Member {
 
 impl Sample {
     /// Demands are drawn mostly by their part in the blocking, as the `guides` have it or else the core.
-    pub fn new(case: u64, scenario: &Scenario, label: &Label, guides: Option<&[Perceptron]>) -> Option<Self> {
+    /// `steepness` is the slope of the blocking in the load, both as logarithms.
+    pub fn new(
+        case: u64,
+        scenario: &Scenario,
+        label: &Label,
+        steepness: f64,
+        guides: Option<&[Perceptron]>,
+    ) -> Option<Self> {
         let (scenario, control) = (scenario.load(label.load).unwrap(), Control::default());
         let instance = Instance::new(&scenario, &control).unwrap();
         let plan = Plan::new(&instance, &instance.spectra.plain_slots().unwrap(), &control).unwrap();
@@ -64,9 +75,9 @@ impl Sample {
         let options = Options { tolerance: Some(1e-3), max_iterations: Some(100), ..Options::default() };
         let (loads, _) = Loads::settle(&plan, Waste::new(&plan), &options, &control).unwrap();
         let (features, mut failures) = (Features::new(&plan, &loads, &control).unwrap(), Failures::new());
-        let (family, requests) = (correction::family(&plan), label.requests as f64);
-        let guessed: Vec<_> = if let Some(guides) = guides {
-            let blocking = correction::blocking(&plan, &loads, &features, &guides[family], &control).unwrap();
+        let (guide, requests) = (guides.map(|guides| &guides[usize::from(plan.packs)]), label.requests as f64);
+        let guessed: Vec<_> = if let Some(guide) = guide {
+            let blocking = correction::blocking(&plan, &loads, &features, guide, &control).unwrap();
             blocking.iter().map(|own| own.all).collect()
         } else {
             let of_core = |demand| {
@@ -75,12 +86,15 @@ impl Sample {
             };
             plan.demands.iter().map(of_core).collect()
         };
-        let mut seen = vec![0.0; plan.demands.len()];
-        plan.demand_of.iter().flatten().zip(&label.blocked).for_each(|(&demand, &count)| seen[demand] += count as f64);
+        let [seen, rerouted] = [&label.blocked, &label.rerouted].map(|by_flow| {
+            let mut sums = vec![0.0; plan.demands.len()];
+            plan.demand_of.iter().flatten().zip(by_flow).for_each(|(&demand, &count)| sums[demand] += count as f64);
+            sums
+        });
         let bp = plan.demands.iter().zip(&guessed).map(|(demand, bp)| demand.share * bp).sum::<f64>().max(1e-300);
         let blocked: f64 = seen.iter().sum();
         let (mut members, mut covered, mut next) = (Vec::new(), 0.0, Dice(label.load.to_bits() ^ case).uniform());
-        for ((demand, guess), seen) in plan.demands.iter().zip(guessed).zip(seen) {
+        for (((demand, guess), seen), rerouted) in plan.demands.iter().zip(guessed).zip(seen).zip(rerouted) {
             let part = demand.share * (0.5 * guess / bp + 0.2) + 0.3 * seen / blocked.max(1.0);
             let chance = (DRAWN * part).min(1.0);
             next -= chance;
@@ -89,14 +103,15 @@ impl Sample {
                 let shift = |i: usize| MOST_SHIFT * (2.0 * i as f64 / (SHIFTS - 1) as f64 - 1.0);
                 let member = Member {
                     features: features.of(demand, &mut failures),
+                    later: (demand.attempts.len() > 1).then(|| (rerouted, correction::later_odds(&failures.taken()))),
                     curve: std::array::from_fn(|i| loads.log_odds(&plan, demand, shift(i), &mut failures) as f32),
                     possible_causes: correction::possible_causes(&plan, demand),
                     weight: 1.0 / chance,
                     requests: demand.share * requests,
                     blocked: seen,
                 };
-                if let Some(guides) = guides {
-                    let outputs = guides[family].outputs(member.features);
+                if let Some(guide) = guide {
+                    let outputs = guide.outputs(member.features);
                     let log_odds = member.log_odds(correction::shift(outputs[0])).0 + f64::from(outputs[1]);
                     covered += demand.share * probability(log_odds) / chance;
                 }
@@ -107,6 +122,9 @@ impl Sample {
         let causes = [Cause::Resource, Cause::Fragmentation, Cause::Continuity];
         let causes = causes.map(|cause| label.causes[cause as usize] as f64 / blocked.max(1.0));
         let scale = if covered > 0.0 { bp / covered } else { 1.0 };
-        Some(Self { family, members, requests, blocked, burst: burst.max(1.0), causes, scale })
+        // Planners care little for overload, and with alternate routes for the error in load.
+        let in_load = if plan.has_alternates() { (6.0 / steepness).clamp(0.4, 2.0) } else { 1.0 };
+        let interest = in_load / (1.0 + 8.0 * label.bp);
+        Some(Self { packs: plan.packs, interest, members, requests, blocked, burst: burst.max(1.0), causes, scale })
     }
 }
