@@ -62,7 +62,7 @@ fn close_to_the_reference_simulations() {
     assert_accuracy(&["accuracy.csv", "paper.csv"], [(0.10, 1.6), (0.10, 1.6)]);
 }
 
-/// A simulated point of validation.csv, on a network or in a scenario that the fit never saw.
+/// A simulated point of a validation file, on a network or in a scenario that the fit never saw.
 struct Point {
     case: Case,
     scenario: Scenario,
@@ -71,9 +71,9 @@ struct Point {
 }
 
 /// All but those whose third-party file is absent.
-fn validation() -> Vec<Point> {
-    let mut reader = csv::Reader::from_path(root().join("tests/reference/validation.csv")).unwrap();
-    let rows: Vec<(Row, Case)> = reference("validation.csv").into_iter().zip(reader.deserialize().flatten()).collect();
+fn validation(file: &str) -> Vec<Point> {
+    let mut reader = csv::Reader::from_path(root().join("tests/reference").join(file)).unwrap();
+    let rows: Vec<(Row, Case)> = reference(file).into_iter().zip(reader.deserialize().flatten()).collect();
     let setting = |row: &Row| ["network", "slots", "classes", "mode"].map(|column| row[column].clone());
     let scenarios: Vec<_> = rows.chunk_by(|a, b| setting(&a.0) == setting(&b.0)).collect();
     let has_files = data_file("").is_some();
@@ -116,12 +116,13 @@ fn load_ratio(point: &Point, bp: f64) -> f64 {
     shift.exp()
 }
 
-/// With --nocapture it prints the table of docs/gap.md.
-#[test]
-fn close_to_simulations_that_it_was_not_fitted_on() {
-    let points = validation();
-    let measure = |point: &Point| {
-        let (outcome, is_planned) = (gap(&point.scenario), point.simulated <= 1e-2);
+/// A point, `gap()` over the simulated blocking, and the same ratio in load.
+type Measured = (Point, f64, f64);
+
+/// It checks the range of each outcome on the way.
+fn measured(file: &str) -> Vec<Measured> {
+    let measure = |point: Point| {
+        let outcome = gap(&point.scenario);
         let range = outcome.bp_low.unwrap()..=outcome.bp_high.unwrap();
         if outcome.bp_low == outcome.bp_high {
             // Erlang B, against which the simulation has the only error.
@@ -129,31 +130,81 @@ fn close_to_simulations_that_it_was_not_fitted_on() {
         } else {
             assert!(range.contains(&point.simulated) && range.contains(&outcome.bp), "{range:?}: {:?}", point.row);
         }
-        (outcome.bp / point.simulated, if is_planned && point.case.k > 1 { load_ratio(point, outcome.bp) } else { 1.0 })
+        let in_load = if is_planned(&point, true) { load_ratio(&point, outcome.bp) } else { 1.0 };
+        let ratio = outcome.bp / point.simulated;
+        (point, ratio, in_load)
     };
-    let errors: Vec<_> = points.par_iter().map(measure).collect();
-    let summary = |name: &str, is_of_kind: &dyn Fn(&Point) -> bool| {
-        let own: Vec<_> = points.iter().zip(&errors).filter(|own| is_of_kind(own.0)).map(|own| *own.1).collect();
-        let ([median, ..], [_, least, most]) =
-            (spread(own.iter().map(|own| (own.0 - 1.0).abs())), spread(own.iter().map(|own| own.0)));
-        let [in_load, _, worst] = spread(own.iter().map(|own| (own.1 - 1.0).abs()));
-        let [a, b, c] = [median, in_load, worst].map(|error| 100.0 * error);
-        println!("| {name} | {} | {a:.0}% | {least:.2} to {most:.2} | {b:.1}% | {c:.1}% |", own.len());
-        (median, most.max(1.0 / least), in_load, worst)
+    validation(file).into_par_iter().map(measure).collect()
+}
+
+fn is_planned(point: &Point, has_alternates: bool) -> bool {
+    point.case.k > 0 && (point.case.k > 1) == has_alternates && point.simulated <= 1e-2
+}
+
+struct Errors {
+    median: f64,
+    worst_factor: f64,
+    median_in_load: f64,
+    worst_in_load: f64,
+    /// The share of the points beyond a factor of 2, or with alternate routes beyond 12% in load.
+    far: f64,
+}
+
+/// With --nocapture it prints a row of the table in docs/gap.md.
+fn errors(name: &str, all: &[Measured], is_of_kind: impl Fn(&Point) -> bool) -> Errors {
+    let own: Vec<_> = all.iter().filter(|own| is_of_kind(&own.0)).collect();
+    let [median, ..] = spread(own.iter().map(|own| (own.1 - 1.0).abs()));
+    let [_, least, most] = spread(own.iter().map(|own| own.1));
+    let [median_in_load, _, worst_in_load] = spread(own.iter().map(|own| (own.2 - 1.0).abs()));
+    let is_far = |(point, ratio, in_load): &Measured| match point.case.k {
+        0 | 1 => !(0.5..=2.0).contains(ratio),
+        _ => (in_load - 1.0).abs() > 0.12,
     };
-    let planned = |point: &Point, is_single: bool| {
-        point.case.k > 0 && (point.case.k == 1) == is_single && point.simulated <= 1e-2
-    };
-    // The medians of the table are those of all the networks.
-    let is_partial = !points.iter().any(|point| point.row["network"].contains('/'));
+    let (count, far) = (own.len(), own.iter().filter(|own| is_far(own)).count());
+    let [a, b, c] = [median, median_in_load, worst_in_load].map(|error| 100.0 * error);
+    println!("| {name} | {count} | {a:.0}% | {least:.2} to {most:.2} | {b:.1}% | {c:.0}% | {far} |");
+    Errors {
+        median,
+        worst_factor: most.max(1.0 / least),
+        median_in_load,
+        worst_in_load,
+        far: far as f64 / count as f64,
+    }
+}
+
+/// Medians and shares are those of all the networks, and say little of a few.
+fn is_partial(all: &[Measured]) -> bool {
+    !all.iter().any(|own| own.0.row["network"].contains('/'))
+}
+
+#[test]
+fn close_to_simulations_that_it_was_not_fitted_on() {
+    let all = measured("validation.csv");
     for fit in ["FF", "RF"] {
         let of_fit = |point: &Point| point.case.mode.starts_with(fit);
-        let (median, factor, ..) = summary(&format!("{fit}, one route"), &|own| of_fit(own) && planned(own, true));
-        assert!((is_partial || median <= 0.155) && factor <= 2.6, "{fit}");
-        let (.., median, worst) = summary(&format!("{fit}, 2 to 5 routes"), &|own| of_fit(own) && planned(own, false));
-        assert!((is_partial || median <= 0.05) && worst <= 0.23, "{fit}");
-        let (median, factor, ..) = summary(&format!("{fit}, plain widths"), &|own| of_fit(own) && own.case.k == 0);
-        assert!(median <= 0.08 && factor <= 1.7, "{fit}");
+        let one = errors(&format!("{fit}, one route"), &all, |own| of_fit(own) && is_planned(own, false));
+        assert!((is_partial(&all) || one.median <= 0.1) && one.worst_factor <= 2.3, "{fit}");
+        let more = errors(&format!("{fit}, 2 to 5 routes"), &all, |own| of_fit(own) && is_planned(own, true));
+        assert!((is_partial(&all) || more.median_in_load <= 0.05) && more.worst_in_load <= 0.15, "{fit}");
+        let plain = errors(&format!("{fit}, plain widths"), &all, |own| of_fit(own) && own.case.k == 0);
+        assert!(plain.median <= 0.08 && plain.worst_factor <= 1.7, "{fit}");
+    }
+}
+
+#[test]
+fn close_to_simulations_that_were_drawn_after_the_fit() {
+    let all = measured("validation_after_fit.csv");
+    for (kind, fit) in ["usual", "hard"].into_iter().flat_map(|kind| [(kind, "FF"), (kind, "RF")]) {
+        let is_own = |point: &Point| point.case.mode.starts_with(fit) && point.row["kind"] == kind;
+        let one = errors(&format!("{fit}, one route, {kind}"), &all, |own| is_own(own) && is_planned(own, false));
+        let more = errors(&format!("{fit}, 2 to 5 routes, {kind}"), &all, |own| is_own(own) && is_planned(own, true));
+        if !is_partial(&all) {
+            assert!(
+                one.median <= 0.15 && more.median_in_load <= if kind == "usual" { 0.05 } else { 0.1 },
+                "{fit} {kind}"
+            );
+            assert!(kind == "hard" || one.far.max(more.far) <= 0.05, "{fit}");
+        }
     }
 }
 
@@ -194,7 +245,7 @@ fn alternate_routes_lower_the_blocking_and_carry_the_overflow() {
         let [one, three] = [1, 3].map(|k| gap(&routed(&study, k)));
         let simulated = simulate(1e5).solve(&routed(&study, 3)).unwrap();
         assert!(three.bp < one.bp && three.utilisation > one.utilisation, "{mode}");
-        assert_close(three.utilisation, simulated.utilisation, 0.15, &mode);
+        assert_close(three.utilisation, simulated.utilisation, 0.08, &mode);
     }
 }
 

@@ -5,10 +5,19 @@ use crate::allocate::instance::Instance;
 use crate::solve::solution::Solution;
 use std::ops::RangeInclusive;
 
-/// The least and the most of simulated ÷ estimated in tests/reference/validation.csv, rounded outwards.
-/// For RF and FF with one route, and with several; and then by the estimate: from 1e-2, and below.
-const RATIOS: [[[f64; 2]; 2]; 4] =
-    [[[0.71, 1.4], [0.59, 1.6]], [[0.76, 1.2], [0.39, 2.0]], [[0.63, 1.3], [0.38, 2.1]], [[0.79, 1.4], [0.097, 7.6]]];
+/// The least and the most of simulated ÷ estimated in tests/reference/validation*.csv, rounded outwards.
+/// A row each for RF and FF with one route, and with several; in it, an estimate from 1e-2 and one below.
+type Ratios = [[[f64; 2]; 2]; 4];
+const USUAL: Ratios =
+    [[[0.85, 1.3], [0.68, 1.6]], [[0.82, 1.3], [0.25, 2.4]], [[0.67, 1.6], [0.2, 2.3]], [[0.68, 1.4], [0.14, 3.6]]];
+const HARD: Ratios = [
+    [[0.85, 1.2], [0.82, 6.5]],
+    [[0.78, 1.2], [0.18, 2.0]],
+    [[0.37, 1.2], [0.051, 1200.0]],
+    [[0.45, 1.3], [0.032, 2.0]],
+];
+/// A case is hard if it has a single class, or if a link holds fewer of some request than this.
+const ROOM: usize = 5;
 
 const BLOCKING: RangeInclusive<f64> = 1e-5..=0.7;
 /// With one route, and with several.
@@ -23,7 +32,9 @@ pub(super) fn add_range(solution: &mut Solution, instance: &Instance, slots: &[u
     let stranded: f64 = flows().filter(|own| own.0.choices.is_empty()).map(|own| own.0.share).sum();
     let bp: f64 = flows().filter(|own| !own.0.choices.is_empty()).map(|(flow, blocked)| flow.share * blocked).sum();
     let family = 2 * usize::from(plan.has_alternates()) + usize::from(plan.packs);
-    let ratios = if is_exact { [1.0; 2] } else { RATIOS[family][usize::from(bp < 1e-2)] };
+    let is_hard = instance.scenario.classes.len() == 1 || plan.kinds.iter().any(|kind| kind.slots < ROOM * kind.width);
+    let seen = if is_hard { HARD } else { USUAL };
+    let ratios = if is_exact { [1.0; 2] } else { seen[family][usize::from(bp < 1e-2)] };
     [solution.summary.bp_low, solution.summary.bp_high] = ratios.map(|ratio| Some((stranded + ratio * bp).min(1.0)));
     if is_exact {
         return;

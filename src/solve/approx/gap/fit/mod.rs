@@ -19,9 +19,9 @@ use std::path::Path;
 
 /// The first number of each family of cases, and their count.
 const CASES: [(u64, u64); 5] =
-    [(0, 3200), (FIRST_FLAT, 1800), (FIRST_STEEP, 900), (FIRST_NARROW, 700), (FIRST_THIN, 400)];
+    [(0, 4500), (FIRST_FLAT, 2200), (FIRST_STEEP, 2400), (FIRST_NARROW, 3000), (FIRST_THIN, 1500)];
 /// Of the rough fit that guides the drawing of demands, and of the real one.
-const EPOCHS: [usize; 2] = [40, 120];
+const EPOCHS: [usize; 2] = [40, 160];
 /// How fast weights shrink.
 const DECAY: f64 = 0.1;
 
@@ -65,7 +65,7 @@ fn weights(folder: &Path) -> String {
 }
 
 #[test]
-#[ignore = "simulates for half an hour, and rewrites weights.txt"]
+#[ignore = "simulates for an hour, and rewrites weights.txt"]
 fn write_weights() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let folder = root.join("target/gap-labels");
