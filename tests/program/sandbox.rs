@@ -73,6 +73,9 @@ impl Sandbox {
     }
 
     pub fn command(&self, arguments: &[&str]) -> Command {
+        // Under nohup a child would ignore SIGHUP as the tests do. It does not inherit a handler.
+        #[cfg(unix)]
+        signal_hook::flag::register(signal_hook::consts::SIGHUP, std::sync::Arc::default()).unwrap();
         let mut command = Command::new(PROGRAM);
         command.args(arguments).current_dir(self.0.path()).env("XDG_STATE_HOME", self.path("state"));
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
